@@ -1,0 +1,1 @@
+//! The Concord dialect of rolebridge.

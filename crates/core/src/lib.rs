@@ -1,0 +1,1 @@
+//! The model of rolebridge: grants, roles, scopes, and who holds what.

@@ -1,0 +1,1 @@
+//! Reads LDIF files and LDAP servers into snapshots for rolebridge.

@@ -1,0 +1,1 @@
+//! What the adapters of rolebridge call: authenticate, authorise, commit, publish.

@@ -1,0 +1,1 @@
+//! The GitLab dialect of rolebridge.

@@ -1,0 +1,1 @@
+//! The Grafana dialect of rolebridge.

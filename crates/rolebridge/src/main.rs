@@ -1,0 +1,3 @@
+//! The rolebridge binary.
+
+fn main() {}
