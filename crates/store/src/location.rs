@@ -1,0 +1,20 @@
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::sqlite::Sqlite;
+use crate::{Store, StoreError};
+
+/// Where a store is kept.
+#[derive(Clone, Debug)]
+pub enum Location {
+    /// The database file. Its directory must exist.
+    Sqlite(PathBuf),
+}
+
+/// Opens the store, creating it if there is none and bringing an older format up to date.
+/// A newer, damaged or foreign one is refused and left as it is.
+pub fn open(location: &Location) -> Result<Arc<dyn Store>, StoreError> {
+    match location {
+        Location::Sqlite(path) => Ok(Arc::new(Sqlite::open(path)?)),
+    }
+}

@@ -1,0 +1,53 @@
+use ring::digest::{Context, Digest, SHA256};
+
+use crate::StoreError;
+
+/// One entry of the log.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Revision {
+    pub number: u64,
+    /// Milliseconds since the Unix epoch.
+    pub time: i64,
+    pub author: String,
+    pub dialect: String,
+    pub note: String,
+    /// JSON that the store does not interpret.
+    pub changes: String,
+}
+
+impl Revision {
+    /// Stored beside each revision, because a database checks its own structure and not the values in it.
+    pub(crate) fn checksum(&self) -> Digest {
+        let mut context = Context::new(&SHA256);
+        context.update(&self.number.to_be_bytes());
+        context.update(&self.time.to_be_bytes());
+        for text in [&self.author, &self.dialect, &self.note, &self.changes] {
+            context.update(&(text.len() as u64).to_be_bytes());
+            context.update(text.as_bytes());
+        }
+        context.finish()
+    }
+
+    /// Passes a stored revision on if it is intact and is the one that follows `previous`.
+    pub(crate) fn verified(self, previous: u64, checksum: &[u8]) -> Result<Self, StoreError> {
+        let expected = previous.saturating_add(1);
+        if self.number != expected {
+            return Err(StoreError::Corrupt(format!("revision {expected} is missing")));
+        }
+        if self.checksum().as_ref() != checksum {
+            return Err(StoreError::Corrupt(format!("revision {expected} does not match its checksum")));
+        }
+        Ok(self)
+    }
+}
+
+/// A conflict unless `revisions` count up from `last + 1`.
+pub(crate) fn check_continues(last: u64, revisions: &[Revision]) -> Result<(), StoreError> {
+    let continues = revisions.iter().zip(last + 1..).all(|(revision, number)| revision.number == number);
+    if continues { Ok(()) } else { Err(StoreError::Conflict) }
+}
+
+/// A count or position as SQL takes it. No real one comes near the limit.
+pub(crate) fn signed(number: impl TryInto<i64>) -> i64 {
+    number.try_into().unwrap_or(i64::MAX)
+}

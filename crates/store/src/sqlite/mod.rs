@@ -1,0 +1,82 @@
+//! The store in one SQLite file.
+
+mod failure;
+mod file;
+mod rows;
+mod schema;
+#[cfg(test)]
+mod tests;
+
+use std::path::Path;
+
+use r2d2::{Pool, PooledConnection};
+use r2d2_sqlite::SqliteConnectionManager;
+use rusqlite::{Connection, TransactionBehavior};
+
+use crate::revision::check_continues;
+use crate::{Revision, Slot, SlotWrite, Store, StoreError};
+
+pub(crate) struct Sqlite {
+    pool: Pool<SqliteConnectionManager>,
+}
+
+impl Sqlite {
+    pub(crate) fn open(path: &Path) -> Result<Self, StoreError> {
+        let pool = file::open(path).map_err(|error| failure::in_file(error, path))?;
+        Ok(Self { pool })
+    }
+
+    fn connection(&self) -> Result<PooledConnection<SqliteConnectionManager>, StoreError> {
+        self.pool.get().map_err(|error| StoreError::Unavailable(error.to_string()))
+    }
+
+    fn write<T>(&self, work: impl FnOnce(&Connection) -> Result<T, StoreError>) -> Result<T, StoreError> {
+        let mut connection = self.connection()?;
+        let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate).map_err(failure::of)?;
+        let outcome = work(&transaction)?;
+        transaction.commit().map_err(failure::of_commit)?;
+        Ok(outcome)
+    }
+}
+
+impl Store for Sqlite {
+    fn append(&self, revisions: &[Revision]) -> Result<(), StoreError> {
+        self.write(|connection| {
+            check_continues(rows::last_number(connection)?, revisions)?;
+            revisions.iter().try_for_each(|revision| rows::insert_revision(connection, revision))
+        })
+    }
+
+    fn read(&self, after: u64, limit: usize) -> Result<Vec<Revision>, StoreError> {
+        let mut revisions = Vec::new();
+        rows::each_revision(&*self.connection()?, after, limit, |revision| {
+            revisions.push(revision);
+            Ok::<_, StoreError>(())
+        })?;
+        Ok(revisions)
+    }
+
+    fn slot(&self, key: &str) -> Result<Option<Slot>, StoreError> {
+        rows::slot(&*self.connection()?, key)
+    }
+
+    fn slot_versions(&self, prefix: &str) -> Result<Vec<(String, u64)>, StoreError> {
+        rows::slot_versions(&*self.connection()?, prefix)
+    }
+
+    fn swap_slots(&self, writes: &[SlotWrite]) -> Result<u64, StoreError> {
+        self.write(|connection| {
+            let version = rows::next_slot_version(connection)?;
+            for write in writes {
+                if rows::slot_version(connection, &write.key)? != write.expected {
+                    return Err(StoreError::Conflict);
+                }
+                match &write.bytes {
+                    Some(bytes) => rows::put_slot(connection, &write.key, version, bytes)?,
+                    None => rows::delete_slot(connection, &write.key)?,
+                }
+            }
+            Ok(version)
+        })
+    }
+}
