@@ -1,0 +1,90 @@
+//! Distinguished names.
+
+pub(crate) mod attribute;
+mod parser;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+use std::sync::Arc;
+
+pub(crate) use parser::{components, write_key};
+
+use crate::{Folded, SyntaxError};
+
+/// A valid DN. It keeps the spelling it was written in; [`Dn::key`] compares it.
+#[derive(Clone)]
+pub struct Dn {
+    text: Arc<str>,
+    key: Folded,
+    leading_cn: LeadingCn,
+}
+
+#[derive(Clone)]
+enum LeadingCn {
+    Absent,
+    /// Most values need no unescaping, and so no copy.
+    Within {
+        start: u16,
+        end: u16,
+    },
+    Unescaped(Arc<str>),
+}
+
+impl Dn {
+    /// Parses a DN of at most 1,024 characters.
+    pub fn parse(text: &str) -> Result<Self, SyntaxError> {
+        let mut key = String::with_capacity(text.len().min(parser::MAX_LENGTH));
+        let leading_cn = match write_key(text, &mut key)? {
+            None => LeadingCn::Absent,
+            Some(value) => match text.find(&*value).map(|at| (u16::try_from(at), u16::try_from(at + value.len()))) {
+                Some((Ok(start), Ok(end))) => LeadingCn::Within { start, end },
+                _ => LeadingCn::Unescaped(value.into()),
+            },
+        };
+        let text: Arc<str> = text.into();
+        let key = if key == *text { Folded::verbatim(Arc::clone(&text)) } else { Folded::verbatim(key) };
+        Ok(Self { text, key, leading_cn })
+    }
+
+    /// The DN byte for byte as it was written.
+    pub fn as_str(&self) -> &str {
+        &self.text
+    }
+
+    /// Equal for two spellings of one DN.
+    pub fn key(&self) -> &Folded {
+        &self.key
+    }
+
+    /// The unescaped value of the first RDN, if that is a single `cn`.
+    pub fn leading_cn(&self) -> Option<&str> {
+        match &self.leading_cn {
+            LeadingCn::Absent => None,
+            LeadingCn::Within { start, end } => self.text.get(usize::from(*start)..usize::from(*end)),
+            LeadingCn::Unescaped(value) => Some(value),
+        }
+    }
+
+    /// Whether this is `base` or lies below it.
+    pub fn is_within(&self, base: &Dn) -> bool {
+        base.encloses(self.key.as_str())
+    }
+
+    pub(crate) fn encloses(&self, key: &str) -> bool {
+        // A key spells a comma inside a value in hex, so every comma in it is a separator.
+        key.strip_suffix(self.key.as_str()).is_some_and(|rest| rest.is_empty() || rest.ends_with(','))
+    }
+}
+
+impl fmt::Display for Dn {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.text)
+    }
+}
+
+impl fmt::Debug for Dn {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_tuple("Dn").field(&self.text).finish()
+    }
+}

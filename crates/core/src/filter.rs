@@ -1,0 +1,76 @@
+//! LDAP search filters.
+
+mod entry;
+mod matching;
+mod parser;
+#[cfg(test)]
+mod tests;
+mod tree;
+
+use std::fmt;
+use std::sync::Arc;
+
+pub use entry::DirectoryEntry;
+use tree::Node;
+
+use crate::{Folded, SyntaxError};
+
+/// A valid filter. It keeps the spelling it was written in; [`Filter::key`] compares it.
+#[derive(Clone)]
+pub struct Filter(Arc<Parsed>);
+
+struct Parsed {
+    text: Box<str>,
+    canonical: Folded,
+    root: Node,
+}
+
+impl Filter {
+    /// Parses a filter of at most 8,192 characters and 64 levels.
+    ///
+    /// Beyond RFC 4515 it takes a missing outer pair of parentheses, blanks and line breaks around terms and
+    /// operators, and the old escapes `\*`, `\(`, `\)` and `\\`.
+    pub fn parse(text: &str) -> Result<Self, SyntaxError> {
+        let root = parser::parse(text)?;
+        Ok(Self(Arc::new(Parsed { text: text.into(), canonical: Folded::verbatim(root.to_string()), root })))
+    }
+
+    /// The filter byte for byte as it was written.
+    pub fn as_str(&self) -> &str {
+        &self.0.text
+    }
+
+    /// Strict RFC 4515, to send to a server: attribute names are in lower case, and values keep theirs.
+    pub fn canonical(&self) -> &str {
+        self.0.canonical.as_str()
+    }
+
+    /// The canonical text. Its case is not folded, as a server may tell `(a=x)` from `(a=X)`.
+    pub fn key(&self) -> &Folded {
+        &self.0.canonical
+    }
+
+    /// Evaluates the filter without a server, ignoring case.
+    ///
+    /// A term with an [unknown rule](Filter::unknown_rule) matches nothing, negated or not.
+    pub fn matches(&self, entry: &DirectoryEntry) -> bool {
+        matching::evaluate(&self.0.root, entry) == Some(true)
+    }
+
+    /// The first matching rule in the filter that only a server can evaluate.
+    pub fn unknown_rule(&self) -> Option<&str> {
+        matching::unknown_rule(&self.0.root)
+    }
+}
+
+impl fmt::Display for Filter {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.as_str())
+    }
+}
+
+impl fmt::Debug for Filter {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_tuple("Filter").field(&self.as_str()).finish()
+    }
+}

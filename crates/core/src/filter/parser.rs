@@ -1,0 +1,146 @@
+//! RFC 4515, as people type it.
+
+use super::tree::{Node, Test};
+use crate::SyntaxError;
+use crate::syntax::Cursor;
+
+const MAX_LENGTH: usize = 8192;
+const MAX_DEPTH: usize = 64;
+
+pub(super) fn parse(text: &str) -> Result<Node, SyntaxError> {
+    let mut cursor = Cursor::new("filter", text, MAX_LENGTH)?;
+    cursor.skip_blanks();
+    let root = if cursor.peek() == Some(b'(') { enclosed(&mut cursor, 1)? } else { bare(&mut cursor, 1)? };
+    match cursor.peek() {
+        None => Ok(root),
+        Some(b')') => Err(cursor.error("a closing parenthesis has no opening one")),
+        Some(_) => Err(cursor.error("text follows the end; join several terms with (&…) or (|…)")),
+    }
+}
+
+fn enclosed(cursor: &mut Cursor<'_>, depth: usize) -> Result<Node, SyntaxError> {
+    if depth > MAX_DEPTH {
+        return Err(SyntaxError::TooDeep { limit: MAX_DEPTH });
+    }
+    if !cursor.eat(b'(') {
+        return Err(cursor.error("&, | and ! need a term in parentheses"));
+    }
+    cursor.skip_blanks();
+    let node = bare(cursor, depth)?;
+    if !cursor.eat(b')') {
+        return Err(cursor.error("expected a closing parenthesis"));
+    }
+    cursor.skip_blanks();
+    Ok(node)
+}
+
+fn bare(cursor: &mut Cursor<'_>, depth: usize) -> Result<Node, SyntaxError> {
+    let Some(operator @ (b'&' | b'|' | b'!')) = cursor.peek() else { return term(cursor) };
+    cursor.eat(operator);
+    cursor.skip_blanks();
+    let first = enclosed(cursor, depth + 1)?;
+    if operator == b'!' {
+        return Ok(Node::Not(Box::new(first)));
+    }
+    let mut nodes = vec![first];
+    while cursor.peek() == Some(b'(') {
+        nodes.push(enclosed(cursor, depth + 1)?);
+    }
+    Ok(if operator == b'&' { Node::And(nodes) } else { Node::Or(nodes) })
+}
+
+fn term(cursor: &mut Cursor<'_>) -> Result<Node, SyntaxError> {
+    let attribute = if cursor.peek() == Some(b':') { String::new() } else { attribute(cursor)? };
+    cursor.skip_blanks();
+    let operator = cursor.peek().unwrap_or_default();
+    cursor.eat(operator);
+    let test = match operator {
+        b':' => extensible(cursor, !attribute.is_empty())?,
+        b'=' => equality(cursor)?,
+        b'~' if cursor.eat(b'=') => Test::Approximate(whole_value(cursor)?),
+        b'>' if cursor.eat(b'=') => Test::AtLeast(whole_value(cursor)?),
+        b'<' if cursor.eat(b'=') => Test::AtMost(whole_value(cursor)?),
+        _ => return Err(cursor.error("expected =, >=, <=, ~= or := after the attribute")),
+    };
+    Ok(Node::Term { attribute, test })
+}
+
+fn attribute(cursor: &mut Cursor<'_>) -> Result<String, SyntaxError> {
+    let mut name = cursor.identifier().ok_or_else(|| cursor.error("expected the name of an attribute"))?.to_owned();
+    while cursor.eat(b';') {
+        let option = cursor.take_while(|byte| byte.is_ascii_alphanumeric() || byte == b'-');
+        if option.is_empty() {
+            return Err(cursor.error("expected an option after the semicolon"));
+        }
+        name.extend([";", option]);
+    }
+    name.make_ascii_lowercase();
+    Ok(name)
+}
+
+/// Reads what follows the first colon of `attribute:dn:rule:=value`.
+fn extensible(cursor: &mut Cursor<'_>, has_attribute: bool) -> Result<Test, SyntaxError> {
+    let (mut in_dn, mut rule) = (false, None);
+    while !cursor.eat(b'=') {
+        let word = cursor.identifier().filter(|_| rule.is_none());
+        let word = word.ok_or_else(|| cursor.error("expected a matching rule or :="))?.to_ascii_lowercase();
+        if word == "dn" && !in_dn {
+            in_dn = true;
+        } else {
+            rule = Some(word);
+        }
+        cursor.skip_blanks();
+        if !cursor.eat(b':') {
+            return Err(cursor.error("expected := after the matching rule"));
+        }
+    }
+    if !has_attribute && rule.is_none() {
+        return Err(cursor.error("a term needs an attribute or a matching rule"));
+    }
+    Ok(Test::Extensible { in_dn, rule, value: whole_value(cursor)? })
+}
+
+fn equality(cursor: &mut Cursor<'_>) -> Result<Test, SyntaxError> {
+    cursor.skip_blanks();
+    let first = value_part(cursor)?;
+    if cursor.peek() != Some(b'*') {
+        return Ok(Test::Equal(first));
+    }
+    let mut parts = vec![first];
+    while cursor.eat(b'*') {
+        if cursor.peek() == Some(b'*') {
+            return Err(cursor.error("two asterisks stand in a row"));
+        }
+        parts.push(value_part(cursor)?);
+    }
+    Ok(if parts.iter().all(Vec::is_empty) { Test::Present } else { Test::Substrings(parts) })
+}
+
+fn whole_value(cursor: &mut Cursor<'_>) -> Result<Vec<u8>, SyntaxError> {
+    cursor.skip_blanks();
+    let value = value_part(cursor)?;
+    if cursor.peek() == Some(b'*') {
+        return Err(cursor.error("an asterisk works only with =; write a literal one as \\2a"));
+    }
+    Ok(value)
+}
+
+/// Reads up to an asterisk or the end of the term.
+fn value_part(cursor: &mut Cursor<'_>) -> Result<Vec<u8>, SyntaxError> {
+    let mut bytes = Vec::new();
+    loop {
+        let plain = cursor.take_while(|byte| !matches!(byte, b'\\' | b'*' | b'(' | b')' | 0));
+        let next = cursor.peek();
+        bytes.extend(if matches!(next, None | Some(b')')) { plain.trim_ascii_end() } else { plain }.bytes());
+        match next {
+            Some(b'(') => return Err(cursor.error("write parentheses inside a value as \\28 and \\29")),
+            Some(0) => return Err(cursor.error("write NUL inside a value as \\00")),
+            Some(b'\\') => cursor.eat(b'\\'),
+            _ => return Ok(bytes),
+        };
+        let escaped = cursor.escaped(b"*()\\");
+        bytes.push(
+            escaped.ok_or_else(|| cursor.error("a backslash needs two hex digits; write a literal one as \\5c"))?,
+        );
+    }
+}
