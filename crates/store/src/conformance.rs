@@ -2,7 +2,8 @@
 
 use std::thread;
 
-use crate::{Location, Revision, Slot, SlotWrite, StoreError, open};
+use crate::backup::tests::{backup_of, sample};
+use crate::{Backup, Cut, Location, Revision, Slot, SlotWrite, StoreError, open};
 
 /// Declares one test for each check. `$place` makes a value with a `location()`, which cleans up when dropped.
 macro_rules! suite {
@@ -16,6 +17,9 @@ macro_rules! suite {
             a_slot_version_never_repeats
             slot_versions_match_the_prefix_literally_in_byte_order
             racing_swaps_lose_no_update
+            a_restored_backup_gives_the_same_backup
+            restore_leaves_a_store_with_data_alone
+            a_backup_taken_during_writes_shows_one_instant
         );
     };
     (@each $attributes:tt $place:path: $($check:ident)*) => {
@@ -140,6 +144,51 @@ pub(crate) fn racing_swaps_lose_no_update(location: &Location) {
         }
     });
     assert_eq!(open(location).unwrap().slot("count").unwrap().unwrap().bytes, [40]);
+}
+
+pub(crate) fn a_restored_backup_gives_the_same_backup(location: &Location) {
+    let store = open(location).unwrap();
+    store.restore(&Backup::read(&sample()[..]).unwrap()).unwrap();
+    assert!(backup_of(&*store) == sample());
+    store.append(&[revision(201)]).unwrap();
+    assert_eq!(store.swap_slots(&[put("deleted", None, b"")]), Ok(4));
+}
+
+pub(crate) fn restore_leaves_a_store_with_data_alone(location: &Location) {
+    let store = open(location).unwrap();
+    let assert_refused = || {
+        let before = backup_of(&*store);
+        assert_eq!(store.restore(&Backup::read(&sample()[..]).unwrap()), Err(StoreError::Conflict));
+        assert_eq!(backup_of(&*store), before);
+    };
+    let version = store.swap_slots(&[put("own", None, b"x")]).unwrap();
+    assert_refused();
+    store.swap_slots(&[SlotWrite { key: "own".into(), expected: Some(version), bytes: None }]).unwrap();
+    store.append(&[revision(1)]).unwrap();
+    assert_refused();
+}
+
+pub(crate) fn a_backup_taken_during_writes_shows_one_instant(location: &Location) {
+    let store = open(location).unwrap();
+    thread::scope(|scope| {
+        let writer = scope.spawn(|| {
+            let mut version = None;
+            for number in 1..=100 {
+                store.append(&[revision(number)]).unwrap();
+                version = Some(store.swap_slots(&["a", "b"].map(|key| put(key, version, &[number as u8]))).unwrap());
+            }
+        });
+        loop {
+            let was_finished = writer.is_finished();
+            let Cut { last_revision, slot_clock, slots } = Backup::read(&backup_of(&*store)[..]).unwrap().cut;
+            assert!(slots.iter().all(|(_, slot)| *slot == Slot { version: slot_clock, bytes: vec![slot_clock as u8] }));
+            assert!((slot_clock..=slot_clock + 1).contains(&last_revision));
+            if was_finished {
+                assert_eq!((last_revision, slots.len()), (100, 2));
+                break;
+            }
+        }
+    });
 }
 
 fn until_accepted(attempt: impl Fn() -> Result<(), StoreError>) {

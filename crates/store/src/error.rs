@@ -14,3 +14,13 @@ pub enum StoreError {
     #[error("the store has format {found}, and this rolebridge reads up to format {supported}: upgrade rolebridge")]
     NewerFormat { found: u32, supported: u32 },
 }
+
+impl StoreError {
+    pub(crate) fn at(self, place: impl std::fmt::Display) -> Self {
+        match self {
+            Self::Corrupt(cause) => Self::Corrupt(format!("{place}: {cause}")),
+            Self::Unavailable(cause) => Self::Unavailable(format!("{place}: {cause}")),
+            other => other,
+        }
+    }
+}

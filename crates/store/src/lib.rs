@@ -2,16 +2,20 @@
 //!
 //! The store knows nothing of the model. The log is the only truth, and a server replays it into memory.
 
+mod backup;
 #[cfg(test)]
 mod conformance;
 mod error;
 mod location;
+mod postgres;
 mod revision;
 mod slot;
 mod sqlite;
 
+pub use backup::{Backup, BackupError, Cut, write_backup};
 pub use error::StoreError;
 pub use location::{Location, open};
+pub use postgres::{BadUrl, PostgresUrl};
 pub use revision::Revision;
 pub use slot::{Slot, SlotWrite};
 
@@ -33,4 +37,10 @@ pub trait Store: Send + Sync {
     /// Compare and swap: all or nothing, and a conflict if any expectation fails.
     /// Returns the version that the written slots now have.
     fn swap_slots(&self, writes: &[SlotWrite]) -> Result<u64, StoreError>;
+
+    /// The store at one instant, for a backup.
+    fn cut(&self) -> Result<Cut, StoreError>;
+
+    /// Fills an empty store, all or nothing. A conflict if it holds a revision or a slot.
+    fn restore(&self, backup: &Backup) -> Result<(), StoreError>;
 }

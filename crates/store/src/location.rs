@@ -1,14 +1,16 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use crate::postgres::Postgres;
 use crate::sqlite::Sqlite;
-use crate::{Store, StoreError};
+use crate::{PostgresUrl, Store, StoreError};
 
 /// Where a store is kept.
 #[derive(Clone, Debug)]
 pub enum Location {
     /// The database file. Its directory must exist.
     Sqlite(PathBuf),
+    Postgres(PostgresUrl),
 }
 
 /// Opens the store, creating it if there is none and bringing an older format up to date.
@@ -16,5 +18,6 @@ pub enum Location {
 pub fn open(location: &Location) -> Result<Arc<dyn Store>, StoreError> {
     match location {
         Location::Sqlite(path) => Ok(Arc::new(Sqlite::open(path)?)),
+        Location::Postgres(url) => Ok(Arc::new(Postgres::open(url)?)),
     }
 }

@@ -1,9 +1,10 @@
 use ring::digest::{Context, Digest, SHA256};
+use serde::{Deserialize, Serialize};
 
 use crate::StoreError;
 
 /// One entry of the log.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Revision {
     pub number: u64,
     /// Milliseconds since the Unix epoch.

@@ -1,7 +1,5 @@
 //! SQLite's errors in the store's words.
 
-use std::path::Path;
-
 use rusqlite::{Error, ErrorCode, ffi};
 
 use crate::StoreError;
@@ -26,13 +24,5 @@ pub(super) fn of_commit(error: Error) -> StoreError {
             StoreError::Uncertain(error.to_string())
         }
         _ => of(error),
-    }
-}
-
-pub(super) fn in_file(error: StoreError, path: &Path) -> StoreError {
-    match error {
-        StoreError::Corrupt(cause) => StoreError::Corrupt(format!("{}: {cause}", path.display())),
-        StoreError::Unavailable(cause) => StoreError::Unavailable(format!("{}: {cause}", path.display())),
-        other => other,
     }
 }

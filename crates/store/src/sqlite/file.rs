@@ -77,7 +77,7 @@ fn inspect(path: &Path) -> Result<(), StoreError> {
     if verdict != "ok" {
         return Err(StoreError::Corrupt(verdict.replace('\n', " ")));
     }
-    rows::each_revision(&view, 0, usize::MAX, |_| Ok::<_, StoreError>(()))?;
+    rows::each_revision(&view, 0, usize::MAX, drop)?;
     rows::slot_versions(&view, "")?.iter().try_for_each(|(key, _)| rows::slot(&view, key).map(drop))
 }
 

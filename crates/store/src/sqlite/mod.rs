@@ -14,7 +14,7 @@ use r2d2_sqlite::SqliteConnectionManager;
 use rusqlite::{Connection, TransactionBehavior};
 
 use crate::revision::check_continues;
-use crate::{Revision, Slot, SlotWrite, Store, StoreError};
+use crate::{Backup, Cut, Revision, Slot, SlotWrite, Store, StoreError};
 
 pub(crate) struct Sqlite {
     pool: Pool<SqliteConnectionManager>,
@@ -22,7 +22,7 @@ pub(crate) struct Sqlite {
 
 impl Sqlite {
     pub(crate) fn open(path: &Path) -> Result<Self, StoreError> {
-        let pool = file::open(path).map_err(|error| failure::in_file(error, path))?;
+        let pool = file::open(path).map_err(|error| error.at(path.display()))?;
         Ok(Self { pool })
     }
 
@@ -49,10 +49,7 @@ impl Store for Sqlite {
 
     fn read(&self, after: u64, limit: usize) -> Result<Vec<Revision>, StoreError> {
         let mut revisions = Vec::new();
-        rows::each_revision(&*self.connection()?, after, limit, |revision| {
-            revisions.push(revision);
-            Ok::<_, StoreError>(())
-        })?;
+        rows::each_revision(&*self.connection()?, after, limit, |revision| revisions.push(revision))?;
         Ok(revisions)
     }
 
@@ -66,7 +63,8 @@ impl Store for Sqlite {
 
     fn swap_slots(&self, writes: &[SlotWrite]) -> Result<u64, StoreError> {
         self.write(|connection| {
-            let version = rows::next_slot_version(connection)?;
+            let version = rows::slot_clock(connection)? + 1;
+            rows::raise_slot_clock(connection, version)?;
             for write in writes {
                 if rows::slot_version(connection, &write.key)? != write.expected {
                     return Err(StoreError::Conflict);
@@ -77,6 +75,29 @@ impl Store for Sqlite {
                 }
             }
             Ok(version)
+        })
+    }
+
+    fn cut(&self) -> Result<Cut, StoreError> {
+        let mut connection = self.connection()?;
+        let view = connection.transaction().map_err(failure::of)?;
+        let mut slots = Vec::new();
+        for (key, _) in rows::slot_versions(&view, "")? {
+            slots.extend(rows::slot(&view, &key)?.map(|slot| (key, slot)));
+        }
+        Ok(Cut { last_revision: rows::last_number(&view)?, slot_clock: rows::slot_clock(&view)?, slots })
+    }
+
+    fn restore(&self, backup: &Backup) -> Result<(), StoreError> {
+        self.write(|connection| {
+            if rows::last_number(connection)? > 0 || !rows::slot_versions(connection, "")?.is_empty() {
+                return Err(StoreError::Conflict);
+            }
+            backup.revisions().iter().try_for_each(|revision| rows::insert_revision(connection, revision))?;
+            for (key, slot) in &backup.cut.slots {
+                rows::put_slot(connection, key, slot.version, &slot.bytes)?;
+            }
+            rows::raise_slot_clock(connection, backup.cut.slot_clock)
         })
     }
 }

@@ -18,12 +18,12 @@ pub(super) fn insert_revision(connection: &Connection, revision: &Revision) -> R
     execute(connection, sql, params![signed(*number), time, author, dialect, note, checksum.as_ref(), changes])
 }
 
-pub(super) fn each_revision<E: From<StoreError>>(
+pub(super) fn each_revision(
     connection: &Connection,
     after: u64,
     limit: usize,
-    mut visit: impl FnMut(Revision) -> Result<(), E>,
-) -> Result<(), E> {
+    mut visit: impl FnMut(Revision),
+) -> Result<(), StoreError> {
     // No `LIMIT ?`: SQLite would plan the statement again at every call.
     let sql =
         "SELECT number, time, author, dialect, note, checksum, changes FROM revisions WHERE number > ? ORDER BY 1";
@@ -31,7 +31,7 @@ pub(super) fn each_revision<E: From<StoreError>>(
     let rows = statement.query_map([signed(after)], revision_and_checksum).map_err(failure::of)?;
     for (row, previous) in rows.take(limit).zip(after..) {
         let (revision, checksum) = row.map_err(failure::of)?;
-        visit(revision.verified(previous, &checksum)?)?;
+        visit(revision.verified(previous, &checksum)?);
     }
     Ok(())
 }
@@ -69,9 +69,13 @@ pub(super) fn slot_versions(connection: &Connection, prefix: &str) -> Result<Vec
         .map_err(failure::of)
 }
 
-pub(super) fn next_slot_version(connection: &Connection) -> Result<u64, StoreError> {
-    first(connection, "UPDATE slot_clock SET version = version + 1 RETURNING version", [], |row| unsigned(row, 0))?
+pub(super) fn slot_clock(connection: &Connection) -> Result<u64, StoreError> {
+    first(connection, "SELECT version FROM slot_clock", [], |row| unsigned(row, 0))?
         .ok_or_else(|| StoreError::Corrupt("the table slot_clock is empty".into()))
+}
+
+pub(super) fn raise_slot_clock(connection: &Connection, version: u64) -> Result<(), StoreError> {
+    execute(connection, "UPDATE slot_clock SET version = max(version, ?)", [signed(version)])
 }
 
 pub(super) fn put_slot(connection: &Connection, key: &str, version: u64, bytes: &[u8]) -> Result<(), StoreError> {
