@@ -1,0 +1,93 @@
+//! What can go wrong with one server, in words that say how to mend it.
+
+use std::time::Duration;
+
+use humantime::format_duration;
+use ldap3::{LdapError, LdapResult};
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Failure {
+    #[error("cannot connect: {0}")]
+    Unreachable(String),
+    #[error("the server's certificate is refused ({0}); it must name this host and come from ca_file or a system CA")]
+    Certificate(rustls::Error),
+    #[error("timed out: no answer for {} (see timeout)", format_duration(*.0))]
+    Silent(Duration),
+    #[error("timed out: the read took longer than {} (see read_timeout)", format_duration(*.0))]
+    TooSlow(Duration),
+    #[error("the connection was cut before the answer was whole")]
+    Cut,
+    #[error("the server's answer is not valid LDAP")]
+    Malformed,
+    #[error("{operation} ended with result code {code}{}{}", meaning(*.code), quoted(.text))]
+    Refused { operation: String, code: u32, text: String },
+    #[error("{0}")]
+    Other(String),
+}
+
+impl Failure {
+    /// ldap3 ends a search that was cut short like any other; only the code tells.
+    pub(super) fn check(
+        result: &LdapResult,
+        password: Option<&str>,
+        operation: impl FnOnce() -> String,
+    ) -> Result<(), Self> {
+        if result.rc == 0 {
+            return Ok(());
+        }
+        let text = result.text.trim_matches(['\0', '\n', ' ']);
+        // A server or a proxy may repeat what it was sent.
+        let text = password.map_or_else(|| text.to_owned(), |password| text.replace(password, "(hidden)"));
+        Err(Self::Refused { operation: operation(), code: result.rc, text })
+    }
+
+    pub(super) fn of_connecting(error: LdapError) -> Self {
+        match error {
+            LdapError::Io { source } => match source.get_ref().and_then(|inner| inner.downcast_ref()) {
+                Some(error @ rustls::Error::InvalidCertificate(_)) => Self::Certificate(error.clone()),
+                _ => Self::Unreachable(source.to_string()),
+            },
+            LdapError::LdapResult { result } => {
+                Self::Refused { operation: "StartTLS".to_owned(), code: result.rc, text: result.text }
+            }
+            LdapError::DNSName { source } => Self::Unreachable(source.to_string()),
+            _ => Self::Cut,
+        }
+    }
+}
+
+/// The error itself is dropped: it can hold the request that was not sent, and so the password.
+impl From<LdapError> for Failure {
+    fn from(error: LdapError) -> Self {
+        match error {
+            LdapError::FilterParsing => Self::Other("the filter cannot be sent to a server".to_owned()),
+            _ => Self::Cut,
+        }
+    }
+}
+
+fn meaning(code: u32) -> &'static str {
+    match code {
+        1 | 48 | 50 => ", not allowed: set bind_dn to an account that may read users and groups",
+        3 => ", time limit exceeded: raise the server's time limit for the bind account",
+        4 => {
+            ", size limit exceeded: OpenLDAP stops at 500 entries, even when paging, \
+             unless the bind account has the limit size.prtotal=unlimited"
+        }
+        8 | 13 => ", encryption required: use ldaps:// or start_tls = true",
+        10 => ", referral: the base is on another server, and referrals are not followed",
+        11 => ", administrative limit exceeded: lower page_size, or raise the server's limits for the bind account",
+        32 => ", no such object: the base does not exist, or the bind account may not see it",
+        49 => ", invalid credentials: check bind_dn and its password",
+        51 | 52 => ", the server is busy or shutting down",
+        _ => "",
+    }
+}
+
+fn quoted(text: &str) -> String {
+    if text.is_empty() {
+        String::new()
+    } else {
+        format!(" (the server says {:?})", text.chars().take(300).collect::<String>())
+    }
+}
