@@ -1,15 +1,54 @@
 //! The model of rolebridge: grants, roles, scopes, and who holds what.
+//!
+//! A [`Grant`] gives a [`Subject`] a [`Role`] in a [`Scope`]. A [`View`] reads the model and a [`Transaction`] changes
+//! it. Nothing here does I/O, reads a clock or names a product.
+//!
+//! ```
+//! use rolebridge_core::{Access, ScopeId, Subject, Transaction, View};
+//!
+//! let mut tx = Transaction::begin(View::default(), "example", jiff::Timestamp::UNIX_EPOCH);
+//! tx.seed()?;
+//! let developer = tx.role_named("developer")?.id;
+//! tx.grant(ScopeId::MAIN, &Subject::parse("Devs")?, &[developer])?;
+//! let view = tx.finish().view;
+//!
+//! let holdings = view.claim_holdings(&["devs"], None, None)?;
+//! assert_eq!(Access::of(&holdings), [Access { scope: "main", role: "developer" }]);
+//! # Ok::<(), rolebridge_core::Error>(())
+//! ```
 
+mod change;
+mod directories;
 mod dn;
+mod error;
 mod filter;
 mod folded;
+mod grant;
+pub mod limits;
+mod record;
+mod role;
+mod scope;
 mod snapshot;
+mod state;
+mod subject;
 mod syntax;
+mod transaction;
+mod view;
 
+pub use change::{Change, Edit};
+pub use directories::{Directories, Directory, GroupKey};
 pub use dn::Dn;
+pub use error::{Error, ErrorKind};
 pub use filter::{DirectoryEntry, Filter};
 pub use folded::Folded;
+pub use grant::{Grant, GrantId};
+pub use record::{Anchor, Record, StoredRecord};
+pub use role::{Level, Role, RoleId, RolePermission};
+pub use scope::{Scope, ScopeId, ScopeNode, Segment};
 pub use snapshot::{
     Group, GroupEntry, GroupIx, Snapshot, SnapshotBuilder, SnapshotFormatError, User, UserEntry, UserIx,
 };
+pub use subject::{Subject, SubjectKind};
 pub use syntax::SyntaxError;
+pub use transaction::{Outcome, Transaction};
+pub use view::{Access, Entry, Holder, Holding, Person, Unsayable, View};

@@ -1,0 +1,128 @@
+//! Listing, making and revoking grants.
+
+use std::collections::BTreeMap;
+
+use actix_web::HttpResponse;
+use actix_web::http::StatusCode;
+use rolebridge_core::{Grant, GrantId, RoleId, ScopeId, Subject, SubjectKind, View};
+use rolebridge_gateway::{Permit, Route};
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use super::{Api, Call, Problem, READ, Reply, WRITE, wire};
+
+pub(super) fn routes() -> Vec<Route<Api>> {
+    vec![
+        Route::get("/api/rolebridge/v1/grants", READ, "List grants, with the dialects that show each", list),
+        Route::post("/api/rolebridge/v1/grants", WRITE, "Give a group a role", grant),
+        Route::post("/api/rolebridge/v1/grants/revoke", WRITE, "Take a role from a group, in every spelling", revoke),
+    ]
+}
+
+#[derive(Serialize)]
+struct Listed<'a> {
+    id: GrantId,
+    scope: &'a str,
+    role: &'a str,
+    subject: &'a Subject,
+    dialect: &'a str,
+    /// By dialect, the route that lists it.
+    shown: BTreeMap<&'static str, String>,
+    /// By dialect, why no route does.
+    hidden: BTreeMap<&'static str, String>,
+}
+
+fn listed<'a>(permit: &'a Permit, grant: &'a Grant) -> Result<Listed<'a>, Problem> {
+    let view = permit.view();
+    let (mut shown, mut hidden) = (BTreeMap::new(), BTreeMap::new());
+    for dialect in permit.dialects() {
+        match dialect.show(view, grant) {
+            Ok(showing) => shown.insert(dialect.name(), showing.route),
+            Err(reason) => hidden.insert(dialect.name(), reason),
+        };
+    }
+    let (scope, role) = (view.scope(grant.scope)?.path(), &view.role(grant.role)?.name);
+    Ok(Listed { id: grant.id, scope, role, subject: &grant.subject, dialect: &grant.dialect, shown, hidden })
+}
+
+#[derive(Serialize)]
+struct List<'a> {
+    revision: u64,
+    grants: Vec<Listed<'a>>,
+}
+
+async fn list(call: Call) -> Reply {
+    let permit = call.authorise()?;
+    let view = permit.view();
+    let grants: Vec<_> = match wire::scope(&call, view)? {
+        Some(scope) => view.grants_in(scope.id).collect(),
+        None => view.grants().collect(),
+    };
+    let mut grants = grants.into_iter().map(|grant| listed(&permit, grant)).collect::<Result<Vec<_>, _>>()?;
+    grants.sort_by_key(|grant| (grant.scope, grant.id));
+    Ok(HttpResponse::Ok().json(List { revision: view.revision(), grants }))
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Wanted {
+    group: String,
+    role: String,
+    scope: Option<String>,
+    provider: Option<String>,
+    /// For a group whose text would be read as another kind, such as one named `*`.
+    kind: Option<SubjectKind>,
+}
+
+impl Wanted {
+    fn subject(&self) -> Result<Subject, Problem> {
+        let subject = self.kind.map_or_else(|| Subject::parse(&self.group), |kind| Subject::new(kind, &self.group))?;
+        Ok(subject.with_provider(self.provider.as_deref())?)
+    }
+
+    fn place(&self, view: &View) -> Result<(ScopeId, RoleId), Problem> {
+        Ok((view.scope_at(self.scope.as_deref().unwrap_or("main"))?.id, view.role_as_typed(&self.role)?.id))
+    }
+}
+
+async fn grant(call: Call) -> Reply {
+    let permit = call.authorise()?;
+    let wanted: Wanted = wire::body(&call)?;
+    let subject = wanted.subject()?;
+    let (created, view, scope, role, subject) = permit
+        .write(move |tx| {
+            let (scope, role) = wanted.place(tx)?;
+            let created = !tx.grants_for(scope, &subject).iter().any(|grant| grant.role == role);
+            if created {
+                tx.grant(scope, &subject, &[role])?;
+            }
+            Ok::<_, Problem>((created, View::clone(tx), scope, role, subject.clone()))
+        })
+        .await?;
+    Ok(HttpResponse::build(if created { StatusCode::CREATED } else { StatusCode::OK }).json(json!({
+        "created": created,
+        "revision": view.revision() + u64::from(created),
+        "scope": view.scope(scope)?.path(),
+        "role": view.role(role)?.name,
+        "subject": subject,
+    })))
+}
+
+async fn revoke(call: Call) -> Reply {
+    let permit = call.authorise()?;
+    let wanted: Wanted = wire::body(&call)?;
+    let subject = wanted.subject()?;
+    let reply = permit.write(move |tx| {
+        let (scope, role) = wanted.place(tx)?;
+        let of_role = tx.grants_for(scope, &subject).into_iter().filter(|grant| grant.role == role);
+        let grants: Vec<_> = of_role.map(|grant| grant.id).collect();
+        let (path, role) = (tx.scope(scope)?.path().to_owned(), tx.role(role)?.name.clone());
+        if grants.is_empty() {
+            let detail = format!("{:?} has no grant of {role} in {path}", subject.to_string());
+            return Err(Problem::new(StatusCode::NOT_FOUND, detail));
+        }
+        tx.revoke(scope, &grants)?;
+        Ok(json!({"removed": grants.len(), "revision": tx.revision() + 1, "scope": path, "role": role, "subject": subject}))
+    });
+    Ok(HttpResponse::Ok().json(reply.await?))
+}

@@ -1,0 +1,54 @@
+//! The native API: the model as it is, with nothing left out.
+
+mod access;
+mod aliases;
+mod grants;
+mod health;
+mod holders;
+mod problem;
+mod roles;
+mod scopes;
+mod tokens;
+mod wire;
+
+use std::borrow::Cow;
+
+use actix_web::{HttpRequest, HttpResponse};
+use problem::Problem;
+use rolebridge_gateway::{ADMIN, Need, Route, Surface, bearer_token};
+
+pub(crate) const READ: Need = Need::AnyOf(&["rolebridge:read"]);
+pub(crate) const WRITE: Need = Need::AnyOf(&["rolebridge:write"]);
+const ADMINISTER: Need = Need::AnyOf(&[ADMIN]);
+
+type Call = rolebridge_gateway::Call<Api>;
+type Reply = Result<HttpResponse, Problem>;
+
+/// The routes under `/api/rolebridge/v1`, and the health checks.
+pub struct Api;
+
+impl Surface for Api {
+    const NAME: &'static str = "native";
+    const PREFIX: &'static str = "/api/rolebridge/";
+
+    type Error = Problem;
+
+    fn routes() -> Vec<Route<Self>> {
+        let mut routes = health::routes();
+        routes.extend(access::routes());
+        routes.extend(holders::routes());
+        routes.extend(grants::routes());
+        routes.extend(roles::routes());
+        routes.extend(scopes::routes());
+        routes.extend(tokens::routes());
+        routes
+    }
+
+    fn token(request: &HttpRequest) -> Option<Cow<'_, str>> {
+        bearer_token(request).map(Cow::Borrowed)
+    }
+
+    fn render(problem: Problem, _: &HttpRequest) -> HttpResponse {
+        problem.into_response()
+    }
+}

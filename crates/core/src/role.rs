@@ -1,0 +1,121 @@
+//! What a grant gives.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::Error;
+
+/// The number of a role. It is never used twice.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct RoleId(pub u64);
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Role {
+    pub id: RoleId,
+    pub name: String,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub description: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub permissions: Vec<RolePermission>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub level: Option<Level>,
+    /// Another name for it, by dialect.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub aliases: BTreeMap<String, String>,
+}
+
+/// Something that a role allows in a product. It is stored and never interpreted.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct RolePermission {
+    pub action: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub resource: Option<String>,
+}
+
+impl Role {
+    pub fn named(name: &str) -> Self {
+        Self { name: name.into(), ..Self::default() }
+    }
+
+    pub fn name_in(&self, dialect: &str) -> &str {
+        self.aliases.get(dialect).unwrap_or(&self.name)
+    }
+
+    pub fn is_built_in(&self) -> bool {
+        self.level.is_some_and(|level| level.role_name() == self.name)
+    }
+
+    /// False only for `no_access`, which gives nothing and takes nothing away.
+    pub fn gives_access(&self) -> bool {
+        self.level != Some(Level::NoAccess)
+    }
+}
+
+/// An access level. Each has a built-in role.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(try_from = "i64", into = "i64")]
+pub enum Level {
+    NoAccess = 0,
+    MinimalAccess = 5,
+    Guest = 10,
+    Planner = 15,
+    Reporter = 20,
+    SecurityManager = 25,
+    Developer = 30,
+    Maintainer = 40,
+    Owner = 50,
+}
+
+impl Level {
+    pub const ALL: [Self; 9] = [
+        Self::NoAccess,
+        Self::MinimalAccess,
+        Self::Guest,
+        Self::Planner,
+        Self::Reporter,
+        Self::SecurityManager,
+        Self::Developer,
+        Self::Maintainer,
+        Self::Owner,
+    ];
+
+    /// The name of the built-in role with this level.
+    pub fn role_name(self) -> &'static str {
+        match self {
+            Self::NoAccess => "no_access",
+            Self::MinimalAccess => "minimal_access",
+            Self::Guest => "guest",
+            Self::Planner => "planner",
+            Self::Reporter => "reporter",
+            Self::SecurityManager => "security_manager",
+            Self::Developer => "developer",
+            Self::Maintainer => "maintainer",
+            Self::Owner => "owner",
+        }
+    }
+}
+
+impl TryFrom<i64> for Level {
+    type Error = Error;
+
+    fn try_from(number: i64) -> Result<Self, Error> {
+        Self::ALL.into_iter().find(|level| i64::from(*level) == number).ok_or_else(|| {
+            let levels = Self::ALL.map(|level| level.to_string()).join(", ");
+            Error::Invalid(format!("{number} is not an access level: the levels are {levels}"))
+        })
+    }
+}
+
+impl From<Level> for i64 {
+    fn from(level: Level) -> Self {
+        level as Self
+    }
+}
+
+impl fmt::Display for Level {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        i64::from(*self).fmt(f)
+    }
+}

@@ -1,0 +1,95 @@
+//! The grants, indexed by scope, by role and by subject.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use imbl::OrdMap;
+
+use super::HashMap;
+use crate::subject::Form;
+use crate::{Edit, Folded, Grant, GrantId, RoleId, ScopeId};
+
+type Key = (ScopeId, GrantId);
+
+fn within(scope: ScopeId) -> RangeInclusive<Key> {
+    (scope, GrantId(0))..=(scope, GrantId(u64::MAX))
+}
+
+/// Grants in the order of scope, then age.
+#[derive(Clone, Default)]
+pub(crate) struct GrantSet(OrdMap<Key, Arc<Grant>>);
+
+impl GrantSet {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &Arc<Grant>> {
+        self.0.values()
+    }
+
+    pub(crate) fn in_scope(&self, scope: ScopeId) -> impl Iterator<Item = &Arc<Grant>> {
+        self.0.range(within(scope)).map(|(_, grant)| grant)
+    }
+
+    fn set(&mut self, grant: &Arc<Grant>, present: bool) {
+        let key = (grant.scope, grant.id);
+        if present {
+            self.0.insert(key, grant.clone());
+        } else {
+            self.0.remove(&key);
+        }
+    }
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Grants {
+    pub(crate) all: GrantSet,
+    pub(crate) by_role: HashMap<RoleId, GrantSet>,
+    pub(crate) by_name: HashMap<Folded, GrantSet>,
+    pub(crate) by_dn: HashMap<Folded, GrantSet>,
+    pub(crate) by_leading_cn: HashMap<Folded, GrantSet>,
+    pub(crate) by_filter: HashMap<Folded, GrantSet>,
+    pub(crate) for_everyone: GrantSet,
+    last_number: u64,
+}
+
+impl Grants {
+    pub(crate) fn get(&self, scope: ScopeId, id: GrantId) -> Option<&Arc<Grant>> {
+        self.all.0.get(&(scope, id))
+    }
+
+    pub(crate) fn next_number(&self) -> u64 {
+        self.last_number + 1
+    }
+
+    pub(super) fn apply(&mut self, edit: &Edit<Grant>) {
+        if let Some(old) = edit.before() {
+            self.set(old, false);
+        }
+        if let Some(new) = edit.after() {
+            self.last_number = self.last_number.max(new.id.0).max(new.spelled);
+            self.set(new, true);
+        }
+    }
+
+    fn set(&mut self, grant: &Arc<Grant>, present: bool) {
+        self.all.set(grant, present);
+        set_in(&mut self.by_role, &grant.role, grant, present);
+        match &grant.subject.form {
+            Form::Name { key, .. } => set_in(&mut self.by_name, key, grant, present),
+            Form::Dn(dn) => {
+                set_in(&mut self.by_dn, dn.key(), grant, present);
+                if let Some(cn) = dn.leading_cn() {
+                    set_in(&mut self.by_leading_cn, &Folded::new(cn), grant, present);
+                }
+            }
+            Form::Filter(filter) => set_in(&mut self.by_filter, filter.key(), grant, present),
+            Form::Everyone => self.for_everyone.set(grant, present),
+        }
+    }
+}
+
+fn set_in<K: Clone + Eq + std::hash::Hash>(index: &mut HashMap<K, GrantSet>, key: &K, grant: &Arc<Grant>, present: bool) {
+    let set = index.entry(key.clone()).or_default();
+    set.set(grant, present);
+    if set.0.is_empty() {
+        index.remove(key);
+    }
+}

@@ -1,0 +1,47 @@
+//! The contract between the gateway and one product's view of the grants.
+
+use std::sync::Arc;
+
+use rolebridge_core::{Error, Grant, Transaction, View};
+use serde::Serialize;
+
+use crate::Gateway;
+
+pub trait Dialect: Send + Sync + 'static {
+    /// The name that revisions, grants and aliases carry. The same as its [`Surface::NAME`](crate::Surface::NAME).
+    fn name(&self) -> &'static str;
+
+    /// Where and how this dialect shows a grant, or why it does not.
+    fn show(&self, view: &View, grant: &Grant) -> Result<Shown, String>;
+
+    /// Adds to the first revision of a new store.
+    fn seed(&self, _tx: &mut Transaction) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// Stops the start if the store holds what this dialect cannot read. See [`View::check_records`].
+    fn check_store(&self, _view: &View) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// Sees every write, from any surface, before it commits: to refuse what would damage this dialect, or to keep its
+    /// records in step. `before` has no limit, and `tx` has the writer's. The cost must follow [`Transaction::changes`]
+    /// and not the size of the store.
+    fn review(&self, _before: &View, _tx: &mut Transaction) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// Starts the threads that this dialect needs in a running server.
+    fn start(self: Arc<Self>, _gateway: &Gateway) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
+/// A grant as a dialect's clients see it.
+#[derive(Clone, Debug, Serialize)]
+pub struct Shown {
+    /// The path of the GET that lists it.
+    pub route: String,
+    /// The item of that list that stands for it.
+    pub entry: serde_json::Value,
+}

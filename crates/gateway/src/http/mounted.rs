@@ -1,0 +1,67 @@
+//! A surface with its types hidden from the router, and the steps that precede each of its handlers.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use actix_web::web::Payload;
+use actix_web::{HttpRequest, HttpResponse};
+use futures_util::future::LocalBoxFuture;
+
+use super::route::BODY_LIMIT;
+use super::router::Worker;
+use super::{body, call};
+use crate::permit::Caller;
+use crate::{Call, Error, Need, Route, RouteInfo, Surface, TokenFault};
+
+/// A request that has found its route.
+pub(super) struct Arrival {
+    pub(super) worker: Rc<Worker>,
+    pub(super) request: HttpRequest,
+    pub(super) payload: Payload,
+    pub(super) path_parameters: Result<Vec<(String, String)>, Error>,
+}
+
+pub(super) type Endpoint = Box<dyn Fn(Arrival) -> LocalBoxFuture<'static, HttpResponse> + Send + Sync>;
+pub(super) type Refuse = fn(Error, &HttpRequest) -> HttpResponse;
+
+pub(crate) struct Mounted {
+    pub(super) prefix: &'static str,
+    pub(super) refuse: Refuse,
+    pub(super) endpoints: Vec<(RouteInfo, Endpoint)>,
+}
+
+impl Mounted {
+    pub(crate) fn new<S: Surface>(surface: Arc<S>) -> Self {
+        let endpoints = S::routes().into_iter().map(|route| {
+            let (info, route, surface) = (route.info.clone(), Arc::new(route), surface.clone());
+            let endpoint: Endpoint = Box::new(move |arrival| Box::pin(answer(surface.clone(), route.clone(), arrival)));
+            (info, endpoint)
+        });
+        Self { prefix: S::PREFIX, refuse: |error, request| S::render(error.into(), request), endpoints: endpoints.collect() }
+    }
+}
+
+async fn answer<S: Surface>(surface: Arc<S>, route: Arc<Route<S>>, arrival: Arrival) -> HttpResponse {
+    let request = arrival.request.clone();
+    let reply = match admit(surface, &route.info, arrival).await {
+        Ok(call) => (route.handler)(call).await,
+        Err(error) => Err(error.into()),
+    };
+    reply.unwrap_or_else(|error| S::render(error, &request))
+}
+
+async fn admit<S: Surface>(surface: Arc<S>, route: &RouteInfo, arrival: Arrival) -> Result<Call<S>, Error> {
+    let Arrival { worker, request, payload, path_parameters } = arrival;
+    let (gateway, need) = (worker.gateway.clone(), route.need);
+    let presented = if need == Need::Nothing { None } else { S::token(&request) };
+    let (caller, view) = match presented {
+        Some(text) => worker.verifier.verify(&gateway, &text).await.map(|(token, view)| (Caller::Token(token), view))?,
+        None if matches!(need, Need::Nothing | Need::AnonymousOr(_)) => (Caller::Anonymous, gateway.view()),
+        None => return Err(TokenFault::Missing.into()),
+    };
+    if route.body_limit > BODY_LIMIT {
+        call::check(need, &caller)?;
+    }
+    let body = body::read(&request, payload, route.body_limit).await?;
+    Ok(Call { surface, request, body, path_parameters: path_parameters?, gateway, view, caller, need })
+}

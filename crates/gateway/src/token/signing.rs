@@ -1,0 +1,77 @@
+//! Signing tokens as JWTs, and checking the signature.
+
+use jsonwebtoken::errors::ErrorKind;
+use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
+use ring::rand::{SecureRandom, SystemRandom};
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, Token, TokenFault};
+
+const SHORTEST_SECRET: usize = 32;
+
+/// The secret that signs tokens.
+pub struct SigningKey {
+    encoding: EncodingKey,
+    decoding: DecodingKey,
+    validation: Validation,
+}
+
+/// The claims describe the token to its holder. What it allows is always taken from the store, by `jti`.
+#[derive(Serialize)]
+struct Claims<'a> {
+    jti: &'a str,
+    sub: &'a str,
+    exp: i64,
+    permissions: &'a [String],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    scope: Option<u64>,
+}
+
+#[derive(Clone, Deserialize)]
+struct Identified {
+    jti: String,
+}
+
+impl SigningKey {
+    pub fn new(secret: &[u8]) -> Result<Self, Error> {
+        if secret.len() < SHORTEST_SECRET {
+            return Err(Error::Malformed(format!("a signing key needs at least {SHORTEST_SECRET} bytes")));
+        }
+        let mut validation = Validation::new(Algorithm::HS256);
+        validation.leeway = 0;
+        Ok(Self { encoding: EncodingKey::from_secret(secret), decoding: DecodingKey::from_secret(secret), validation })
+    }
+
+    /// A new secret, as text.
+    pub fn generate_secret() -> Result<String, Error> {
+        random_hex::<SHORTEST_SECRET>()
+    }
+
+    pub(super) fn sign(&self, token: &Token) -> Result<String, Error> {
+        let claims = Claims {
+            jti: &token.id,
+            sub: &token.name,
+            // Rounded up: the store has the exact time.
+            exp: token.expires_at.as_second() + 1,
+            permissions: &token.permissions,
+            scope: token.scope.map(|scope| scope.0),
+        };
+        jsonwebtoken::encode(&Header::new(Algorithm::HS256), &claims, &self.encoding)
+            .map_err(|error| Error::Unavailable(format!("cannot sign a token: {error}")))
+    }
+
+    /// The id of a token that this key signed.
+    pub(super) fn id_of(&self, text: &str) -> Result<String, TokenFault> {
+        match jsonwebtoken::decode::<Identified>(text, &self.decoding, &self.validation) {
+            Ok(decoded) => Ok(decoded.claims.jti),
+            Err(error) if matches!(error.kind(), ErrorKind::ExpiredSignature) => Err(TokenFault::Expired),
+            Err(_) => Err(TokenFault::Invalid),
+        }
+    }
+}
+
+pub(super) fn random_hex<const BYTES: usize>() -> Result<String, Error> {
+    let mut bytes = [0; BYTES];
+    SystemRandom::new().fill(&mut bytes).map_err(|_| Error::Unavailable("the system gives no random numbers".into()))?;
+    Ok(bytes.iter().map(|byte| format!("{byte:02x}")).collect())
+}
