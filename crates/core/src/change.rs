@@ -15,7 +15,10 @@ pub enum Change {
     Grant(Edit<Grant>),
     Record(Edit<StoredRecord>),
     /// An adapter took a number. Numbers are never given back.
-    Counter { name: String, value: u64 },
+    Counter {
+        name: String,
+        value: u64,
+    },
 }
 
 /// Both sides of a change are kept, so that it can be shown, checked and undone without the rest of the log.

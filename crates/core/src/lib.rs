@@ -32,6 +32,7 @@ mod snapshot;
 mod state;
 mod subject;
 mod syntax;
+mod text;
 mod transaction;
 mod view;
 
@@ -50,5 +51,6 @@ pub use snapshot::{
 };
 pub use subject::{Subject, SubjectKind};
 pub use syntax::SyntaxError;
+pub use text::decode_text;
 pub use transaction::{Outcome, Transaction};
 pub use view::{Access, Entry, Holder, Holding, Person, Unsayable, View};

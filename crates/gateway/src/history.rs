@@ -73,7 +73,9 @@ fn is_token(change: &Change) -> bool {
 
 fn is_within(view: &View, change: &Change) -> bool {
     match change {
-        Change::Scope(edit) => view.reaches(edit.latest().id) || edit.latest().parent.is_some_and(|up| view.reaches(up)),
+        Change::Scope(edit) => {
+            view.reaches(edit.latest().id) || edit.latest().parent.is_some_and(|up| view.reaches(up))
+        }
         Change::Grant(edit) => view.reaches(edit.latest().scope),
         Change::Record(edit) => match edit.latest().anchor {
             Anchor::Scope(scope) => view.reaches(scope),

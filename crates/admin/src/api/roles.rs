@@ -88,7 +88,8 @@ async fn delete(call: Call) -> Reply {
         let grants = tx.grants_of_role(id).count();
         tx.delete_role(id)?;
         if grants > 0 && !force {
-            let detail = format!("the role {name:?} is still granted: revoke its grants ({grants}), or force the deletion");
+            let detail =
+                format!("the role {name:?} is still granted: revoke its grants ({grants}), or force the deletion");
             return Err(Problem::new(StatusCode::CONFLICT, detail));
         }
         Ok(json!({"name": name, "removed_grants": grants}))

@@ -86,7 +86,12 @@ impl Grants {
     }
 }
 
-fn set_in<K: Clone + Eq + std::hash::Hash>(index: &mut HashMap<K, GrantSet>, key: &K, grant: &Arc<Grant>, present: bool) {
+fn set_in<K: Clone + Eq + std::hash::Hash>(
+    index: &mut HashMap<K, GrantSet>,
+    key: &K,
+    grant: &Arc<Grant>,
+    present: bool,
+) {
     let set = index.entry(key.clone()).or_default();
     set.set(grant, present);
     if set.0.is_empty() {

@@ -20,7 +20,8 @@ impl Transaction {
             {
                 return Err(Error::Overlap(format!("{} has been made again since", describe(self, &change))));
             }
-            self.push(change).map_err(|error| forbidden(&error).unwrap_or_else(|| Error::Overlap(error.to_string())))?;
+            self.push(change)
+                .map_err(|error| forbidden(&error).unwrap_or_else(|| Error::Overlap(error.to_string())))?;
         }
         self.refuse_grants_to_suspended(&start)
     }
@@ -45,7 +46,8 @@ fn forbidden(error: &Error) -> Option<Error> {
 }
 
 fn was_granted_again(view: &View, old: &Grant) -> bool {
-    let same = |new: &&Grant| (new.role, &new.dialect) == (old.role, &old.dialect) && respells(&new.subject, &old.subject);
+    let same =
+        |new: &&Grant| (new.role, &new.dialect) == (old.role, &old.dialect) && respells(&new.subject, &old.subject);
     view.grants_for(old.scope, &old.subject).iter().any(same)
 }
 

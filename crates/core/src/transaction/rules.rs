@@ -55,7 +55,8 @@ fn check_scope_reach(view: &View, edit: &Edit<Scope>) -> Result<(), Error> {
         Some(parent) => drop(view.scope(parent)?),
         None => view.require_unlimited("changing a top-level scope")?,
     }
-    let [before, after] = [edit.before(), edit.after()].map(|side| side.map(|s| &s.aliases).filter(|all| !all.is_empty()));
+    let [before, after] =
+        [edit.before(), edit.after()].map(|side| side.map(|s| &s.aliases).filter(|all| !all.is_empty()));
     if before == after { Ok(()) } else { view.require_unlimited("binding or unbinding a scope") }
 }
 
@@ -63,7 +64,7 @@ fn check_role(view: &View, edit: &Edit<Role>) -> Result<(), Error> {
     view.require_unlimited("changing a role")?;
     let roles = &view.state.roles;
     if let Some(old) = edit.before().filter(|old| old.is_built_in())
-        && !edit.after().is_some_and(|new| (&new.name, new.level) == (&old.name, old.level))
+        && edit.after().is_none_or(|new| (&new.name, new.level) != (&old.name, old.level))
     {
         return Err(Error::BuiltIn(old.name.clone()));
     }

@@ -16,7 +16,12 @@ impl Transaction {
     }
 
     /// Adds a scope under a number of the caller's choice, which no scope may ever have had.
-    pub fn create_scope_numbered(&mut self, id: ScopeId, parent: Option<ScopeId>, segment: Segment) -> Result<(), Error> {
+    pub fn create_scope_numbered(
+        &mut self,
+        id: ScopeId,
+        parent: Option<ScopeId>,
+        segment: Segment,
+    ) -> Result<(), Error> {
         if self.scope_number_was_used(id) || !(1..=HIGHEST_CHOSEN_NUMBER).contains(&id.0) {
             return Err(Error::Invalid(format!("the scope number {id} is not free")));
         }

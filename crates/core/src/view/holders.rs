@@ -65,7 +65,8 @@ impl View {
 
     /// Every user of every directory that has been read, disabled ones included.
     pub fn people(&self) -> impl Iterator<Item = Person<'_>> {
-        self.loaded(None).flat_map(|(directory, snapshot)| snapshot.users().map(move |ix| Person { directory, snapshot, ix }))
+        self.loaded(None)
+            .flat_map(|(directory, snapshot)| snapshot.users().map(move |ix| Person { directory, snapshot, ix }))
     }
 
     /// The people whom a grant to this subject reaches.

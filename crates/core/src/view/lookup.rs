@@ -18,7 +18,8 @@ impl View {
         if let Some(node) = scopes.at(path).filter(|node| self.reaches(node.id)) {
             return Ok(node);
         }
-        let mut ancestors = path.match_indices('/').filter_map(|(end, _)| path.get(..end)).map_while(|up| scopes.at(up));
+        let mut ancestors =
+            path.match_indices('/').filter_map(|(end, _)| path.get(..end)).map_while(|up| scopes.at(up));
         if self.limit.is_none() || ancestors.any(|node| self.reaches(node.id)) {
             Err(Error::UnknownScope(path.into()))
         } else {
@@ -140,7 +141,12 @@ impl View {
     pub fn check_records<T: Record>(&self) -> Result<(), Error> {
         let unreadable = self.state.records.of_kind(T::KIND).find(|record| record.get::<T>().is_none());
         unreadable.map_or(Ok(()), |record| {
-            Err(Error::Invalid(format!("the {} record {:?} of {:?} cannot be read", T::KIND, record.name, record.anchor)))
+            Err(Error::Invalid(format!(
+                "the {} record {:?} of {:?} cannot be read",
+                T::KIND,
+                record.name,
+                record.anchor
+            )))
         })
     }
 

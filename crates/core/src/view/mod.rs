@@ -75,7 +75,10 @@ impl View {
         state.revision += 1;
         for change in changes {
             if !state.fits(change) {
-                return Err(Error::Invalid(format!("revision {} does not follow from those before it", state.revision)));
+                return Err(Error::Invalid(format!(
+                    "revision {} does not follow from those before it",
+                    state.revision
+                )));
             }
             state.apply(change);
         }

@@ -91,7 +91,8 @@ impl View {
                     let around = directories.snapshot(id).map(|snapshot| snapshot.with_enclosing(&[ix]));
                     keys.extend(around.into_iter().flatten().map(|ix| GroupKey::Known(id, ix)));
                 }
-                GroupKey::Name(id, name) if directories.snapshot(id).is_some_and(|s| s.groups_named(name).len() > 1) => {}
+                GroupKey::Name(id, name)
+                    if directories.snapshot(id).is_some_and(|s| s.groups_named(name).len() > 1) => {}
                 unknown => drop(keys.insert(unknown)),
             }
         }

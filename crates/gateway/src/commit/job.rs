@@ -54,7 +54,7 @@ where
     }
 
     fn finish(self: Box<Self>, committed: Result<(), Error>) {
-        if let Some(answer) = committed.map_or_else(|error| Some(Err(error.into())), |()| self.answer) {
+        if let Some(answer) = committed.err().map(|error| Err(error.into())).or(self.answer) {
             // The client may have gone.
             let _ = self.reply.send(answer);
         }

@@ -7,9 +7,9 @@ mod writer;
 use std::sync::Arc;
 use std::sync::mpsc::{SyncSender, sync_channel};
 
+use jiff::Timestamp;
 pub(crate) use job::Draft;
 use job::{Job, Write};
-use jiff::Timestamp;
 pub(crate) use log_reader::{decode, replay};
 use rolebridge_core::View;
 use rolebridge_store::Store;
@@ -27,7 +27,9 @@ pub(crate) struct Committer(SyncSender<Box<dyn Job>>);
 impl Committer {
     pub(crate) fn start(store: Arc<dyn Store>, publisher: Arc<Publisher>) -> std::io::Result<Self> {
         let (sender, jobs) = sync_channel(QUEUE_LENGTH);
-        std::thread::Builder::new().name("commit".into()).spawn(move || writer::Writer { store, publisher }.run(&jobs))?;
+        std::thread::Builder::new()
+            .name("commit".into())
+            .spawn(move || writer::Writer { store, publisher }.run(&jobs))?;
         Ok(Self(sender))
     }
 

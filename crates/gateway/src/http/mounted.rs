@@ -37,7 +37,11 @@ impl Mounted {
             let endpoint: Endpoint = Box::new(move |arrival| Box::pin(answer(surface.clone(), route.clone(), arrival)));
             (info, endpoint)
         });
-        Self { prefix: S::PREFIX, refuse: |error, request| S::render(error.into(), request), endpoints: endpoints.collect() }
+        Self {
+            prefix: S::PREFIX,
+            refuse: |error, request| S::render(error.into(), request),
+            endpoints: endpoints.collect(),
+        }
     }
 }
 
@@ -55,7 +59,9 @@ async fn admit<S: Surface>(surface: Arc<S>, route: &RouteInfo, arrival: Arrival)
     let (gateway, need) = (worker.gateway.clone(), route.need);
     let presented = if need == Need::Nothing { None } else { S::token(&request) };
     let (caller, view) = match presented {
-        Some(text) => worker.verifier.verify(&gateway, &text).await.map(|(token, view)| (Caller::Token(token), view))?,
+        Some(text) => {
+            worker.verifier.verify(&gateway, &text).await.map(|(token, view)| (Caller::Token(token), view))?
+        }
         None if matches!(need, Need::Nothing | Need::AnonymousOr(_)) => (Caller::Anonymous, gateway.view()),
         None => return Err(TokenFault::Missing.into()),
     };

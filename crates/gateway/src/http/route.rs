@@ -58,7 +58,8 @@ macro_rules! for_method {
             summary: &'static str,
             handler: fn(Call<S>) -> F,
         ) -> Self {
-            let info = RouteInfo { surface: S::NAME, method: Method::$method, path, need, summary, body_limit: BODY_LIMIT };
+            let info =
+                RouteInfo { surface: S::NAME, method: Method::$method, path, need, summary, body_limit: BODY_LIMIT };
             Self { info, handler: Box::new(move |call| Box::pin(handler(call))) }
         }
     };

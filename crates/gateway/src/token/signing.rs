@@ -39,7 +39,9 @@ impl SigningKey {
         }
         let mut validation = Validation::new(Algorithm::HS256);
         validation.leeway = 0;
-        Ok(Self { encoding: EncodingKey::from_secret(secret), decoding: DecodingKey::from_secret(secret), validation })
+        let unusable = |error| Error::Malformed(format!("the signing key cannot be used: {error}"));
+        let encoding = EncodingKey::from_secret(secret).map_err(unusable)?;
+        Ok(Self { encoding, decoding: DecodingKey::from_secret(secret).map_err(unusable)?, validation })
     }
 
     /// A new secret, as text.
@@ -72,6 +74,8 @@ impl SigningKey {
 
 pub(super) fn random_hex<const BYTES: usize>() -> Result<String, Error> {
     let mut bytes = [0; BYTES];
-    SystemRandom::new().fill(&mut bytes).map_err(|_| Error::Unavailable("the system gives no random numbers".into()))?;
+    SystemRandom::new()
+        .fill(&mut bytes)
+        .map_err(|_| Error::Unavailable("the system gives no random numbers".into()))?;
     Ok(bytes.iter().map(|byte| format!("{byte:02x}")).collect())
 }

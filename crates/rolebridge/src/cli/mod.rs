@@ -1,0 +1,97 @@
+//! The command line.
+
+mod access;
+mod client;
+mod grants;
+mod options;
+mod output;
+mod role;
+mod scope;
+mod serve;
+mod token;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use options::Options;
+
+use crate::failure::{Exit, Failure};
+
+const AFTER_HELP: &str = "\
+Examples:
+  rolebridge serve --demo               try it on an example company
+  rolebridge grant devs developer       give the group devs a role
+  rolebridge explain ana                see what a person holds, and why
+
+Commands talk to the server at ROLEBRIDGE_URL with ROLEBRIDGE_TOKEN, or else to the local one with its admin.token.
+Exit codes: 0 done, 1 failed, 2 wrong usage, 3 needs a decision.";
+
+/// One model of group-to-role mappings, served as the GitLab, Concord and Grafana APIs
+#[derive(Parser)]
+#[command(name = "rolebridge", version, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(flatten)]
+    options: Options,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Serve(serve::Serve),
+    /// Issue, list and revoke tokens
+    #[command(subcommand)]
+    Token(token::Token),
+    /// List, create, bind and delete scopes
+    #[command(subcommand)]
+    Scope(scope::Scope),
+    /// List, create, change and delete roles
+    #[command(subcommand)]
+    Role(role::Role),
+    /// Give a group a role
+    #[command(after_help = grants::GRANT_EXAMPLES)]
+    Grant(grants::Mapping),
+    /// Take a role from a group, in every spelling of it
+    #[command(after_help = "Example:\n  rolebridge revoke devs developer --scope acme/payments")]
+    Revoke(grants::Mapping),
+    Grants(grants::Grants),
+    Explain(access::Explain),
+    Who(access::Who),
+    /// Print the completion script for a shell
+    #[command(after_help = "Example:\n  rolebridge completions bash > /etc/bash_completion.d/rolebridge")]
+    Completions {
+        shell: clap_complete::Shell,
+    },
+}
+
+impl Command {
+    fn run(self, options: &Options) -> Result<Exit, Failure> {
+        match self {
+            Self::Serve(command) => command.run(options),
+            Self::Token(command) => command.run(options),
+            Self::Scope(command) => command.run(options),
+            Self::Role(command) => command.run(options),
+            Self::Grant(mapping) => mapping.grant(options),
+            Self::Revoke(mapping) => mapping.revoke(options),
+            Self::Grants(command) => command.run(options),
+            Self::Explain(command) => command.run(options),
+            Self::Who(command) => command.run(options),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Cli::command(), "rolebridge", &mut script);
+                output::print(String::from_utf8_lossy(&script).trim_end())
+            }
+        }
+    }
+}
+
+pub(crate) fn run() -> ExitCode {
+    let cli = Cli::parse();
+    match cli.command.run(&cli.options) {
+        Ok(exit) => ExitCode::from(exit as u8),
+        Err(Failure(reason)) => {
+            output::print_error(&reason);
+            ExitCode::FAILURE
+        }
+    }
+}

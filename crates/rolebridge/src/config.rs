@@ -1,0 +1,44 @@
+//! The configuration file.
+
+use std::path::{Path, PathBuf};
+
+use rolebridge_directory::DirectoryConfig;
+use serde::Deserialize;
+
+use crate::failure::{Context, Failure};
+
+#[derive(Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Config {
+    pub(crate) listen: String,
+    pub(crate) data_dir: PathBuf,
+    #[serde(rename = "directory")]
+    pub(crate) directories: Vec<DirectoryConfig>,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self { listen: "127.0.0.1:8080".into(), data_dir: "data".into(), directories: Vec::new() }
+    }
+}
+
+impl Config {
+    pub(crate) fn load(path: &Path) -> Result<Self, Failure> {
+        let bytes = std::fs::read(path).context(format_args!("cannot read {}", path.display()))?;
+        let text = rolebridge_core::decode_text(&bytes).context(path.display())?;
+        // The parser's own report quotes the line, which may hold a password.
+        let mut config: Self = toml::from_str(&text).map_err(|error| {
+            let line = line_at(&text, error.span().map_or(0, |span| span.start));
+            Failure(format!("{}:{line}: {}", path.display(), error.message()))
+        })?;
+        let folder = path.parent().unwrap_or(Path::new(""));
+        config.data_dir = folder.join(&config.data_dir);
+        config.directories.iter_mut().for_each(|directory| directory.resolve_paths(folder));
+        DirectoryConfig::validate_all(&config.directories).context(path.display())?;
+        Ok(config)
+    }
+}
+
+fn line_at(text: &str, offset: usize) -> usize {
+    text.bytes().take(offset).filter(|byte| *byte == b'\n').count() + 1
+}

@@ -1,0 +1,30 @@
+//! How a command ends.
+
+use std::fmt::Display;
+
+/// Why a command failed, in words for its user.
+#[derive(Debug)]
+pub(crate) struct Failure(pub(crate) String);
+
+impl<E: std::error::Error> From<E> for Failure {
+    fn from(error: E) -> Self {
+        Self(error.to_string())
+    }
+}
+
+pub(crate) trait Context<T> {
+    /// Puts what was being done in front of the error.
+    fn context(self, doing: impl Display) -> Result<T, Failure>;
+}
+
+impl<T, E: Into<Failure>> Context<T> for Result<T, E> {
+    fn context(self, doing: impl Display) -> Result<T, Failure> {
+        self.map_err(|error| Failure(format!("{doing}: {}", error.into().0)))
+    }
+}
+
+/// How a command that did not fail ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Exit {
+    Done = 0,
+}

@@ -1,0 +1,48 @@
+//! Running the server.
+
+use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, TcpListener};
+
+use actix_web::{App, HttpServer};
+use rolebridge_core::{Directories, Directory};
+
+use crate::config::Config;
+use crate::data_dir::DataDir;
+use crate::failure::{Context, Failure};
+
+/// Serves until a signal stops it.
+pub(crate) fn serve(config: &Config) -> Result<(), Failure> {
+    let listener = TcpListener::bind(&config.listen)
+        .context(format_args!("cannot listen on {} (--listen picks another address)", config.listen))?;
+    let url = format!("http://{}", reachable(listener.local_addr()?));
+    let data_dir = DataDir::of(config);
+    let gateway = data_dir.open_gateway(config)?;
+    gateway.publish_directories(read_directories(config)?);
+    gateway.start_dialects()?;
+
+    actix_web::rt::System::new().block_on(async {
+        data_dir.ensure_admin_token(&gateway).await?;
+        data_dir.record_server_url(&url)?;
+        let shared = gateway.clone();
+        let server = HttpServer::new(move || App::new().default_service(shared.service())).listen(listener)?.run();
+        println!("rolebridge is listening on {url}");
+        println!("The admin token is in {}", data_dir.admin_token_path().display());
+        Ok(server.await?)
+    })
+}
+
+fn read_directories(config: &Config) -> Result<Directories, Failure> {
+    let read = config.directories.iter().map(|directory| {
+        let snapshot = Some(directory.read(&[])?.snapshot.into());
+        Ok(Directory { id: directory.id().into(), snapshot, expired: false })
+    });
+    let marked = config.directories.iter().find(|directory| directory.is_default());
+    Ok(Directories::new(read.collect::<Result<_, Failure>>()?, marked.map(|directory| directory.id())))
+}
+
+/// The address to dial from this machine.
+fn reachable(mut address: SocketAddr) -> SocketAddr {
+    if address.ip().is_unspecified() {
+        address.set_ip(if address.is_ipv4() { Ipv4Addr::LOCALHOST.into() } else { Ipv6Addr::LOCALHOST.into() });
+    }
+    address
+}

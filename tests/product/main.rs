@@ -1,0 +1,12 @@
+//! Tests of the built binary, used as its users would. They are one test binary, so that it is linked once.
+
+#![allow(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::indexing_slicing,
+    clippy::panic,
+    reason = "tests fail by panicking"
+)]
+
+mod native;
+mod support;

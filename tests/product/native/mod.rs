@@ -1,0 +1,5 @@
+//! The native API and the commands.
+
+mod access;
+mod startup;
+mod tokens;
