@@ -7,15 +7,17 @@ use rolebridge_core::{Directories, Directory};
 
 use crate::config::Config;
 use crate::data_dir::DataDir;
+use crate::demo::Demo;
 use crate::failure::{Context, Failure};
 
 /// Serves until a signal stops it.
-pub(crate) fn serve(config: &Config) -> Result<(), Failure> {
+pub(crate) fn serve(config: &Config, demo: Option<&Demo>) -> Result<(), Failure> {
     let listener = TcpListener::bind(&config.listen)
         .context(format_args!("cannot listen on {} (--listen picks another address)", config.listen))?;
     let url = format!("http://{}", reachable(listener.local_addr()?));
     let data_dir = DataDir::of(config);
     let gateway = data_dir.open_gateway(config)?;
+    demo.map(|demo| demo.seed(&gateway)).transpose()?;
     gateway.publish_directories(read_directories(config)?);
     gateway.start_dialects()?;
 
@@ -26,6 +28,9 @@ pub(crate) fn serve(config: &Config) -> Result<(), Failure> {
         let server = HttpServer::new(move || App::new().default_service(shared.service())).listen(listener)?.run();
         println!("rolebridge is listening on {url}");
         println!("The admin token is in {}", data_dir.admin_token_path().display());
+        if let Some(demo) = demo {
+            println!("{}", demo.tour(&url, &data_dir.admin_token()?));
+        }
         Ok(server.await?)
     })
 }

@@ -8,6 +8,7 @@ use serde_json::Value;
 use super::client::Client;
 use super::output;
 use crate::config::Config;
+use crate::data_dir::DataDir;
 use crate::failure::{Exit, Failure};
 
 #[derive(Args)]
@@ -33,8 +34,16 @@ impl Options {
         Ok(config)
     }
 
+    /// The configuration of the local server: the demo's, if nothing else is given or has been started here.
+    pub(super) fn local_config(&self) -> Result<Config, Failure> {
+        let config = self.config()?;
+        let demo = Config { data_dir: crate::demo::DEFAULT_FOLDER.into(), ..Config::default() };
+        let only_demo = !DataDir::of(&config).has_store() && DataDir::of(&demo).has_store();
+        Ok(if only_demo && self.config.is_none() && self.data_dir.is_none() { demo } else { config })
+    }
+
     pub(super) fn client(&self) -> Result<Client, Failure> {
-        Client::new(&self.config()?)
+        Client::new(&self.local_config()?)
     }
 
     /// Prints the server's reply as it is with `--json`, and else as `in_words` puts it.

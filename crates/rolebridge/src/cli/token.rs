@@ -59,7 +59,7 @@ impl Token {
             Self::List => (Request::List, listing),
             Self::Revoke { name } => (Request::Revoke(name), |reply| format!("Revoked {}.", text(reply, "/name"))),
         };
-        let config = options.config()?;
+        let config = options.local_config()?;
         let client = Client::new(&config);
         // Whoever has the data directory is never locked out: not by a stopped server, nor by a lost admin.token.
         let server_works = || client.as_ref().is_ok_and(|client| client.get(at(&["tokens"])).is_ok());

@@ -1,0 +1,57 @@
+//! `serve --demo`: an example company to try things on.
+
+mod folder;
+mod grants;
+
+use std::path::PathBuf;
+
+pub(crate) use folder::DEFAULT_FOLDER;
+use rolebridge_directory::DirectoryConfig;
+use rolebridge_gateway::Gateway;
+
+use crate::config::Config;
+use crate::failure::Failure;
+
+/// Keeps the demo's folder to itself for as long as it lives.
+pub(crate) struct Demo {
+    _lock: std::fs::File,
+}
+
+impl Demo {
+    /// In the default folder each start begins afresh. A folder that the user chose keeps its changes.
+    pub(crate) fn prepare(chosen: Option<PathBuf>) -> Result<(Self, Config), Failure> {
+        let afresh = chosen.is_none();
+        let data_dir = chosen.unwrap_or_else(|| DEFAULT_FOLDER.into());
+        let demo = Self { _lock: folder::claim(&data_dir, afresh)? };
+        let directories = vec![DirectoryConfig::embedded(include_bytes!("company.ldif"))];
+        Ok((demo, Config { data_dir, directories, ..Config::default() }))
+    }
+
+    pub(crate) fn seed(&self, gateway: &Gateway) -> Result<(), Failure> {
+        if gateway.view().revision() == 1 {
+            gateway
+                .permit_for_itself("demo", "native")
+                .write_blocking(|tx| grants::add(tx).map_err(rolebridge_gateway::Error::from))?;
+        }
+        Ok(())
+    }
+
+    /// What to try first.
+    pub(crate) fn tour(&self, url: &str, token: &str) -> String {
+        let curl = format!("curl -sS -w '\\n' -H 'Authorization: Bearer {token}'");
+        format!(
+            "
+This is Acme, an example company. For the rolebridge commands from any folder:
+export ROLEBRIDGE_URL={url} ROLEBRIDGE_TOKEN={token}
+
+1. Make the group support a reporter, through GitLab's API:
+{curl} -d 'cn=support&group_access=20&provider=ldapmain' {url}/api/v4/groups/main/ldap_group_links
+
+2. See it in Concord's list and in Grafana's:
+{curl} {url}/api/v1/ldap/mapping '{url}/api/groupsync/groups?targetOrgId=1'
+
+3. Ask what eli has now, and why:
+{curl} '{url}/api/rolebridge/v1/users/eli/access?explain=true'"
+        )
+    }
+}
