@@ -8,5 +8,6 @@
     reason = "tests fail by panicking"
 )]
 
+mod directories;
 mod native;
 mod support;

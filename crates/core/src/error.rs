@@ -47,6 +47,10 @@ pub enum Error {
     NeedsUnlimited(&'static str),
     #[error("the directory {0:?} has not been read yet")]
     NotLoaded(String),
+    #[error("no read is held, so there is nothing to accept")]
+    NothingHeld,
+    #[error("the read {0:?} is not held: it was accepted already, or a later read has taken its place")]
+    NotHeld(String),
 }
 
 /// The broad class of an [`Error`], from which a dialect picks a status.
@@ -77,6 +81,8 @@ impl Error {
             | Self::ScopeTaken(_)
             | Self::RoleTaken(_)
             | Self::AliasTaken { .. }
+            | Self::NothingHeld
+            | Self::NotHeld(_)
             | Self::Overlap(_) => ErrorKind::Conflict,
             Self::OutOfReach(_) | Self::NeedsUnlimited(_) => ErrorKind::Forbidden,
             Self::NotLoaded(_) => ErrorKind::Unavailable,

@@ -79,6 +79,8 @@ pub enum OpenError {
     Store(#[from] StoreError),
     #[error(transparent)]
     Gateway(#[from] Error),
+    #[error("directory {id:?}: {error}")]
+    Directory { id: String, error: String },
     #[error("the route {0} clashes with another")]
     RouteClash(String),
     #[error("cannot start a thread: {0}")]

@@ -1,7 +1,7 @@
 //! The running gateway.
 
-use std::sync::Arc;
 use std::sync::mpsc::Receiver;
+use std::sync::{Arc, OnceLock};
 
 use rolebridge_core::{Directories, View};
 use rolebridge_store::Store;
@@ -22,6 +22,7 @@ pub(crate) struct Parts {
     pub(crate) router: Router,
     pub(crate) publisher: Arc<Publisher>,
     pub(crate) committer: Committer,
+    pub(crate) sync: OnceLock<crate::sync::Engine>,
 }
 
 impl Gateway {
@@ -36,7 +37,8 @@ impl Gateway {
 
         let publisher = Arc::new(Publisher::new(view));
         let committer = Committer::start(store.clone(), publisher.clone())?;
-        let gateway = Self(Arc::new(Parts { store, key, dialects, router, publisher, committer }));
+        let gateway =
+            Self(Arc::new(Parts { store, key, dialects, router, publisher, committer, sync: OnceLock::new() }));
         if is_new {
             gateway.seed()?;
         }

@@ -11,6 +11,7 @@ mod history;
 mod http;
 mod permit;
 mod publish;
+mod sync;
 mod token;
 mod wiring;
 
@@ -21,5 +22,8 @@ pub use history::Revision;
 pub use http::{Call, Need, Route, RouteInfo, Surface, bearer_token};
 pub use permit::Permit;
 pub use publish::Publication;
+pub use sync::{
+    AccessChanges, DirectoryStatus, FailedFilter, Finding, FindingKind, HeldRead, PersonChange, SyncOutcome, SyncReport,
+};
 pub use token::{ADMIN, IssuedToken, ListedToken, NewToken, SigningKey, Token};
 pub use wiring::Wiring;

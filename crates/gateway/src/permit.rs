@@ -6,6 +6,7 @@ use jiff::Timestamp;
 use rolebridge_core::{Outcome, Transaction, View};
 
 use crate::commit::{Draft, Pending};
+use crate::sync::adds_filter;
 use crate::{Dialect, Error, Gateway, RouteInfo, Token, TokenFault};
 
 /// The right to read the model, and on a route that changes things to write it, within the caller's scope limit.
@@ -63,6 +64,15 @@ impl Permit {
         self.caller.require(&[permission])
     }
 
+    /// For what changes something without going through the log.
+    pub(crate) fn require_write(&self) -> Result<(), Error> {
+        match self.caller {
+            _ if !self.may_write => Err(Error::WrongMethod),
+            Caller::Anonymous => Err(TokenFault::Missing.into()),
+            Caller::Token(_) | Caller::Gateway { .. } => Ok(()),
+        }
+    }
+
     pub fn dialects(&self) -> &[Arc<dyn Dialect>] {
         &self.gateway.0.dialects
     }
@@ -73,13 +83,18 @@ impl Permit {
 
     /// Runs `change` on the latest state and commits it as one revision, or as none if it fails or changes nothing.
     /// It runs on the writer thread, and again if another process commits first, so it must do nothing else.
-    pub async fn write<T, E, F>(&self, change: F) -> Result<T, E>
+    pub async fn write<T, E, F>(&self, mut change: F) -> Result<T, E>
     where
         F: FnMut(&mut Transaction) -> Result<T, E> + Send + 'static,
         T: Send + 'static,
         E: From<Error> + Send + 'static,
     {
-        self.submit(change)?.answer().await
+        let noting = move |tx: &mut Transaction| change(tx).map(|value| (value, adds_filter(tx.changes())));
+        let (value, has_new_filter) = self.submit(noting)?.answer().await?;
+        if has_new_filter {
+            self.await_filters().await;
+        }
+        Ok(value)
     }
 
     /// [`write`](Self::write), for a plain thread.

@@ -27,4 +27,5 @@ impl<T, E: Into<Failure>> Context<T> for Result<T, E> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Exit {
     Done = 0,
+    NeedsDecision = 3,
 }

@@ -3,7 +3,6 @@
 use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, TcpListener};
 
 use actix_web::{App, HttpServer};
-use rolebridge_core::{Directories, Directory};
 
 use crate::config::Config;
 use crate::data_dir::DataDir;
@@ -18,7 +17,7 @@ pub(crate) fn serve(config: &Config, demo: Option<&Demo>) -> Result<(), Failure>
     let data_dir = DataDir::of(config);
     let gateway = data_dir.open_gateway(config)?;
     demo.map(|demo| demo.seed(&gateway)).transpose()?;
-    gateway.publish_directories(read_directories(config)?);
+    gateway.start_directories(config.directories.clone())?;
     gateway.start_dialects()?;
 
     actix_web::rt::System::new().block_on(async {
@@ -33,15 +32,6 @@ pub(crate) fn serve(config: &Config, demo: Option<&Demo>) -> Result<(), Failure>
         }
         Ok(server.await?)
     })
-}
-
-fn read_directories(config: &Config) -> Result<Directories, Failure> {
-    let read = config.directories.iter().map(|directory| {
-        let snapshot = Some(directory.read(&[])?.snapshot.into());
-        Ok(Directory { id: directory.id().into(), snapshot, expired: false })
-    });
-    let marked = config.directories.iter().find(|directory| directory.is_default());
-    Ok(Directories::new(read.collect::<Result<_, Failure>>()?, marked.map(|directory| directory.id())))
 }
 
 /// The address to dial from this machine.

@@ -2,6 +2,7 @@
 
 mod access;
 mod aliases;
+mod directories;
 mod grants;
 mod health;
 mod holders;
@@ -40,6 +41,7 @@ impl Surface for Api {
         routes.extend(grants::routes());
         routes.extend(roles::routes());
         routes.extend(scopes::routes());
+        routes.extend(directories::routes());
         routes.extend(tokens::routes());
         routes
     }

@@ -2,12 +2,14 @@
 
 mod access;
 mod client;
+mod doctor;
 mod grants;
 mod options;
 mod output;
 mod role;
 mod scope;
 mod serve;
+mod sync;
 mod token;
 
 use std::process::ExitCode;
@@ -57,6 +59,8 @@ enum Command {
     Grants(grants::Grants),
     Explain(access::Explain),
     Who(access::Who),
+    Sync(sync::Sync),
+    Doctor(doctor::Doctor),
     /// Print the completion script for a shell
     #[command(after_help = "Example:\n  rolebridge completions bash > /etc/bash_completion.d/rolebridge")]
     Completions {
@@ -76,6 +80,8 @@ impl Command {
             Self::Grants(command) => command.run(options),
             Self::Explain(command) => command.run(options),
             Self::Who(command) => command.run(options),
+            Self::Sync(command) => command.run(options),
+            Self::Doctor(command) => command.run(options),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "rolebridge", &mut script);

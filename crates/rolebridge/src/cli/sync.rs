@@ -1,0 +1,93 @@
+//! `rolebridge sync`.
+
+use clap::Args;
+use serde_json::{Value, json};
+
+use super::Options;
+use super::client::at;
+use super::output::{items, table, text};
+use crate::failure::{Exit, Failure};
+
+const EXAMPLES: &str = "\
+Examples:
+  rolebridge sync             read every directory now
+  rolebridge sync --accept    apply the held read that sync has shown
+
+Exits 3 if a read is held, and 1 if one failed.";
+
+/// Read the directories now, and show who gained and lost what
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Sync {
+    /// Apply the held read that was shown, without reading again; with an id, only that very read
+    #[arg(long, value_name = "READ", num_args = 0..=1)]
+    accept: Option<Option<String>>,
+    /// Only the directory with this id
+    #[arg(long, value_name = "ID")]
+    provider: Option<String>,
+}
+
+impl Sync {
+    pub(super) fn run(self, options: &Options) -> Result<Exit, Failure> {
+        let client = options.client()?;
+        let reply = match &self.accept {
+            Some(read) => client.post(at(&["sync", "accept"]), &json!({"directory": self.provider, "read": read}))?,
+            None => client.post(at(&["sync"]), &json!({"directory": self.provider}))?,
+        };
+        options.report(&reply, |reply| {
+            let reads = Vec::from_iter(items(reply, "/reads").map(|read| in_words(read, self.accept.is_some())));
+            if reads.is_empty() { "No directory is configured.".into() } else { reads.join("\n\n") }
+        })?;
+        let with_outcome = |outcome| items(&reply, "/reads").filter(move |read| text(read, "/outcome") == outcome);
+        let failed = with_outcome("failed")
+            .map(|read| format!("cannot read {}: {}", text(read, "/directory/id"), text(read, "/directory/error")));
+        match Vec::from_iter(failed).join("\n") {
+            errors if !errors.is_empty() => Err(Failure(errors)),
+            _ if with_outcome("held").next().is_some() => Ok(Exit::NeedsDecision),
+            _ => Ok(Exit::Done),
+        }
+    }
+}
+
+fn in_words(read: &Value, was_accepting: bool) -> String {
+    let field = |name: &str| text(read, &format!("/directory/{name}"));
+    let id = field("id");
+    match text(read, "/outcome").as_str() {
+        "applied" => {
+            let changes = changes(read, ["gained", "lost"], "Nobody's access changed.");
+            format!("{id}: applied a read of {} users and {} groups.\n{changes}", field("users"), field("groups"))
+        }
+        "held" => format!(
+            "{id}: {}. It has {} users where there were {}, and would take a role from {} of the {} people who hold any.\n\
+             {}\nNothing has changed. If this is right, run: rolebridge sync --accept {}",
+            if was_accepting { "the read that is held now had not been shown" } else { "the read is held" },
+            field("held/users"),
+            field("users"),
+            field("held/losers"),
+            field("held/holders"),
+            changes(read, ["would gain", "would lose"], "Nobody's access would change."),
+            field("held/id"),
+        ),
+        _ => format!("{id}: the read failed, and nobody's access changed. In force: {}.", in_force(read, "/directory")),
+    }
+}
+
+fn changes(read: &Value, [gained, lost]: [&'static str; 2], when_none: &str) -> String {
+    let rows = items(read, "/changes").flat_map(|person| {
+        [("/lost", lost), ("/gained", gained)].into_iter().flat_map(move |(list, change)| {
+            items(person, list)
+                .map(move |held| [text(person, "/user"), change.into(), text(held, "/role"), text(held, "/scope")])
+        })
+    });
+    table(["USER", "CHANGE", "ROLE", "SCOPE"], rows, when_none)
+}
+
+/// The age of the read in force of the directory at `pointer`.
+pub(super) fn in_force(reply: &Value, pointer: &str) -> String {
+    let Some(seconds) = reply.pointer(&format!("{pointer}/age_seconds")).and_then(Value::as_u64) else {
+        return "no read yet".into();
+    };
+    let age = humantime::format_duration(std::time::Duration::from_secs(seconds));
+    let is_expired = text(reply, &format!("{pointer}/expired")) == "true";
+    format!("a read {age} old{}", if is_expired { ", which has expired" } else { "" })
+}

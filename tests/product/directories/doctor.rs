@@ -1,0 +1,63 @@
+use super::*;
+
+#[test]
+fn a_sound_setup_has_no_findings() {
+    let server = staffed(&company(3, 0..2), "");
+    grant(&server, "(sn=1)", "main");
+    grant(&server, "*", "main");
+    assert_has(&server.run(&["doctor"]).exits(0).stdout, "No findings.");
+    let without_directory = Server::empty();
+    grant(&without_directory, "staff", "main");
+    without_directory.run(&["doctor"]).exits(0);
+}
+
+#[test]
+fn each_finding_names_its_grant_and_a_remedy() {
+    let server = Server::awkward("");
+    let cases = [
+        ("admins", "ambiguous_group", "the DN that you mean"),
+        ("rnig-a", "no_such_group", "did you mean \"ring-a\"?"),
+        ("cn=unix,ou=moved,dc=example,dc=com", "no_such_group", "\"cn=unix,ou=groups,dc=example,dc=com\""),
+        ("accounting", "no_such_group", "create the group"),
+        ("(departmentNumber=8)", "filter_matches_nobody", "check its attributes"),
+        ("(!(nosuch=x))", "filter_matches_everybody", "negated attribute"),
+        ("(!(memberOf:1.2.840.113556.1.4.1941:=cn=x))", "filter_failed", "the group itself"),
+    ];
+    cases.iter().for_each(|(group, ..)| grant(&server, group, "main"));
+    server.run(&["grant", "unix", "guest", "--provider", "elsewhere"]).exits(0);
+    let findings = server.run(&["doctor", "--json"]).exits(3).json()["findings"].take();
+    let expected = Vec::from_iter(cases.into_iter().chain([("unix", "unknown_provider", "id = \"elsewhere\"")]));
+    assert_eq!(findings.as_array().unwrap().len(), expected.len(), "{findings:#}");
+    for (finding, (group, kind, remedy)) in findings.as_array().unwrap().iter().zip(expected) {
+        assert_eq!([&finding["subject"]["text"], &finding["kind"], &finding["scopes"][0]], [group, kind, "main"]);
+        assert_has(finding["remedy"].as_str().unwrap(), remedy);
+    }
+    assert!(holders(&server, "main").iter().all(|user| server.run(&["explain", user]).stdout.lines().count() == 2));
+}
+
+#[test]
+fn a_rename_is_remembered_across_a_restart() {
+    let mut server = staffed(&company(1, 0..1), "removal_guard = false");
+    rewrite(&server, &company(1, 0..1).replace("staff", "employees"));
+    server.run(&["sync"]).exits(0);
+    server.restart();
+    assert_has(&server.run(&["doctor"]).exits(3).stdout, "renamed to \"employees\"");
+}
+
+#[test]
+fn a_user_name_with_two_bearers_is_reported() {
+    let twin = "\ndn: cn=twin,dc=example,dc=com\nobjectClass: person\nuid: U0\n";
+    let server = staffed(&(company(1, 0..1) + twin), "");
+    assert_has(&server.run(&["doctor"]).exits(3).stdout, "the user name \"u0\" gets no answer");
+}
+
+#[test]
+fn a_limited_token_hears_only_of_its_own_grants() {
+    let server = staffed(&company(1, 0..1), "");
+    grant(&server, "secret-project", "main");
+    grant(&server, "lost", "main");
+    grant(&server, "lost", "team");
+    let reply = server.client(&server.token(&["rolebridge:read"], Some("team"))).get(&format!("{API}/doctor")).is(200);
+    assert_eq!(reply.json()["findings"][0]["scopes"], serde_json::json!(["team"]));
+    assert!(!reply.text().contains("secret-project"), "{}", reply.text());
+}
