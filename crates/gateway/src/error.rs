@@ -19,12 +19,18 @@ pub enum Error {
     NoRoute,
     #[error("this route does not take that method")]
     WrongMethod,
-    #[error("the request body is too large: the limit is {} MiB", .limit >> 20)]
+    #[error("the request body is too large: the limit is {}", size(*.limit))]
     BodyTooLarge { limit: usize },
+    #[error("the request body arrived too slowly")]
+    TooSlow,
     #[error("{0}")]
     Malformed(String),
     #[error("{0}")]
     Unavailable(String),
+}
+
+fn size(bytes: usize) -> String {
+    if bytes < 1 << 20 { format!("{} KiB", bytes >> 10) } else { format!("{} MiB", bytes >> 20) }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -55,6 +61,7 @@ impl Error {
             Self::NoRoute => StatusCode::NOT_FOUND,
             Self::WrongMethod => StatusCode::METHOD_NOT_ALLOWED,
             Self::BodyTooLarge { .. } => StatusCode::PAYLOAD_TOO_LARGE,
+            Self::TooSlow => StatusCode::REQUEST_TIMEOUT,
             Self::Malformed(_) => StatusCode::BAD_REQUEST,
             Self::Unavailable(_) => StatusCode::SERVICE_UNAVAILABLE,
         }

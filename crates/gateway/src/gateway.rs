@@ -7,7 +7,8 @@ use rolebridge_core::{Directories, View};
 use rolebridge_store::Store;
 
 use crate::commit::Committer;
-use crate::http::Router;
+use crate::http::{Router, Traffic};
+use crate::metrics::Sources;
 use crate::publish::Publisher;
 use crate::{Dialect, Error, OpenError, Permit, Publication, RouteInfo, SigningKey, Wiring};
 
@@ -23,6 +24,8 @@ pub(crate) struct Parts {
     pub(crate) publisher: Arc<Publisher>,
     pub(crate) committer: Committer,
     pub(crate) sync: OnceLock<crate::sync::Engine>,
+    pub(crate) traffic: Arc<Traffic>,
+    pub(crate) metrics: Sources,
 }
 
 impl Gateway {
@@ -37,8 +40,9 @@ impl Gateway {
 
         let publisher = Arc::new(Publisher::new(view));
         let committer = Committer::start(store.clone(), publisher.clone())?;
+        let (sync, traffic, metrics) = (OnceLock::new(), Traffic::start()?, Sources::default());
         let gateway =
-            Self(Arc::new(Parts { store, key, dialects, router, publisher, committer, sync: OnceLock::new() }));
+            Self(Arc::new(Parts { store, key, dialects, router, publisher, committer, sync, traffic, metrics }));
         if is_new {
             gateway.seed()?;
         }
@@ -85,6 +89,14 @@ impl Gateway {
     /// The store, for its slots. It blocks, so call it from a plain thread; the log is the gateway's to write.
     pub fn store(&self) -> &Arc<dyn Store> {
         &self.0.store
+    }
+
+    /// The last thing a server does: writes out the access log and tidies the store. Blocks.
+    pub fn close(&self) {
+        self.0.traffic.flush_log();
+        if let Err(error) = self.0.store.settle() {
+            log::warn!("the store's journal is left for the next start: {error}");
+        }
     }
 
     pub fn routes(&self) -> &[RouteInfo] {

@@ -5,20 +5,30 @@ use std::path::{Path, PathBuf};
 use rolebridge_directory::DirectoryConfig;
 use serde::Deserialize;
 
+use crate::database_url::DatabaseUrl;
 use crate::failure::{Context, Failure};
+use crate::tls::Tls;
 
 #[derive(Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Config {
     pub(crate) listen: String,
     pub(crate) data_dir: PathBuf,
+    pub(crate) database_url: Option<DatabaseUrl>,
+    pub(crate) tls: Option<Tls>,
     #[serde(rename = "directory")]
     pub(crate) directories: Vec<DirectoryConfig>,
 }
 
 impl Default for Config {
     fn default() -> Self {
-        Self { listen: "127.0.0.1:8080".into(), data_dir: "data".into(), directories: Vec::new() }
+        Self {
+            listen: "127.0.0.1:8080".into(),
+            data_dir: "data".into(),
+            database_url: None,
+            tls: None,
+            directories: Vec::new(),
+        }
     }
 }
 
@@ -33,6 +43,8 @@ impl Config {
         })?;
         let folder = path.parent().unwrap_or(Path::new(""));
         config.data_dir = folder.join(&config.data_dir);
+        config.database_url = config.database_url.map(|url| url.relative_to(folder));
+        config.tls = config.tls.map(|tls| tls.relative_to(folder));
         config.directories.iter_mut().for_each(|directory| directory.resolve_paths(folder));
         DirectoryConfig::validate_all(&config.directories).context(path.display())?;
         Ok(config)

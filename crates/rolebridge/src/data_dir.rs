@@ -3,9 +3,10 @@
 use std::fs::{self, DirBuilder};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use rolebridge_gateway::{ADMIN, Gateway, NewToken, SigningKey};
-use rolebridge_store::Location;
+use rolebridge_store::{Location, Store};
 
 use crate::config::Config;
 use crate::failure::{Context, Failure};
@@ -13,35 +14,78 @@ use crate::wiring::wiring;
 
 const STORE: &str = "rolebridge.db";
 const SIGNING_KEY: &str = "signing.key";
+const KEY_VARIABLE: &str = "ROLEBRIDGE_SIGNING_KEY";
 const ADMIN_TOKEN: &str = "admin.token";
 const SERVER_URL: &str = "server.url";
 
-pub(crate) struct DataDir(PathBuf);
+pub(crate) struct DataDir {
+    path: PathBuf,
+    location: Location,
+}
 
 impl DataDir {
     pub(crate) fn of(config: &Config) -> Self {
-        Self(config.data_dir.clone())
+        let path = config.data_dir.clone();
+        let database = config.database_url.clone().map(|url| Location::Postgres(url.0));
+        Self { location: database.unwrap_or_else(|| Location::Sqlite(path.join(STORE))), path }
+    }
+
+    pub(crate) fn location(&self) -> &Location {
+        &self.location
+    }
+
+    fn is_shared(&self) -> bool {
+        matches!(self.location, Location::Postgres(_))
     }
 
     pub(crate) fn has_store(&self) -> bool {
-        self.0.join(STORE).exists()
+        self.is_shared() || self.path.join(STORE).exists()
+    }
+
+    pub(crate) fn open_store(&self) -> Result<Arc<dyn Store>, Failure> {
+        if !self.is_shared() {
+            self.create()?;
+        }
+        Ok(rolebridge_store::open(&self.location)?)
+    }
+
+    fn create(&self) -> Result<(), Failure> {
+        let mut folder = DirBuilder::new();
+        #[cfg(unix)]
+        std::os::unix::fs::DirBuilderExt::mode(&mut folder, 0o700);
+        folder.recursive(true).create(&self.path).context(format_args!("cannot create {}", self.path.display()))
     }
 
     /// Opens the store, making whatever a first start needs.
     pub(crate) fn open_gateway(&self, config: &Config) -> Result<Gateway, Failure> {
-        let mut folder = DirBuilder::new();
-        #[cfg(unix)]
-        std::os::unix::fs::DirBuilderExt::mode(&mut folder, 0o700);
-        folder.recursive(true).create(&self.0).context(format_args!("cannot create {}", self.0.display()))?;
-        let store = rolebridge_store::open(&Location::Sqlite(self.0.join(STORE)))?;
+        let store = self.open_store()?;
+        self.create()?;
         Ok(Gateway::open(store, self.signing_key()?, wiring(config))?)
     }
 
-    fn signing_key(&self) -> Result<SigningKey, Failure> {
-        if let Some(secret) = std::env::var_os("ROLEBRIDGE_SIGNING_KEY") {
-            return SigningKey::new(secret.as_encoded_bytes()).context("ROLEBRIDGE_SIGNING_KEY");
+    /// Fails if the server has its key from elsewhere, so that a new one here would sign tokens that it refuses.
+    pub(crate) fn check_key_is_at_hand(&self) -> Result<(), Failure> {
+        let is_at_hand = std::env::var_os(KEY_VARIABLE).is_some() || self.path.join(SIGNING_KEY).exists();
+        if !is_at_hand && (self.is_shared() || self.server_url().is_some()) {
+            return Err(Failure(format!(
+                "{} has no {SIGNING_KEY}: set {KEY_VARIABLE} to the server's key",
+                self.path.display()
+            )));
         }
-        let path = self.0.join(SIGNING_KEY);
+        Ok(())
+    }
+
+    fn signing_key(&self) -> Result<SigningKey, Failure> {
+        if let Some(secret) = std::env::var_os(KEY_VARIABLE) {
+            // Trimmed like the file, whose line end often comes along.
+            return SigningKey::new(secret.as_encoded_bytes().trim_ascii()).context(KEY_VARIABLE);
+        }
+        let path = self.path.join(SIGNING_KEY);
+        if self.is_shared() {
+            log::warn!(
+                "{KEY_VARIABLE} is not set: other servers take this one's tokens only if they have the key in {path:?}"
+            );
+        }
         if !path.exists() {
             create_private(&path, &SigningKey::generate_secret()?)?;
         }
@@ -49,7 +93,7 @@ impl DataDir {
     }
 
     pub(crate) fn admin_token_path(&self) -> PathBuf {
-        self.0.join(ADMIN_TOKEN)
+        self.path.join(ADMIN_TOKEN)
     }
 
     pub(crate) fn admin_token(&self) -> Result<String, Failure> {
@@ -82,11 +126,15 @@ impl DataDir {
 
     /// Where the server that last used this directory listens.
     pub(crate) fn server_url(&self) -> Option<String> {
-        read_line(&self.0.join(SERVER_URL)).ok()
+        read_line(&self.path.join(SERVER_URL)).ok()
     }
 
     pub(crate) fn record_server_url(&self, url: &str) -> Result<(), Failure> {
-        let path = self.0.join(SERVER_URL);
+        let path = self.path.join(SERVER_URL);
+        // Left alone if it is right, so that a server can start again on a full disk.
+        if self.server_url().is_some_and(|recorded| recorded == url) {
+            return Ok(());
+        }
         fs::write(&path, format!("{url}\n")).context(format_args!("cannot write {}", path.display()))
     }
 }

@@ -3,15 +3,19 @@
 mod cli;
 mod config;
 mod data_dir;
+mod database_url;
 mod demo;
 mod failure;
+mod listener;
+mod logging;
 mod serve;
+mod tls;
 mod wiring;
 
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    env_logger::Builder::from_env(env_logger::Env::default().default_filter_or("info,actix_server=warn")).init();
+    logging::start();
     // Fails only if a provider is already installed.
     #[allow(deprecated, reason = "ring builds with only a C compiler, and is the provider of every other crate here")]
     let _ = rustls::crypto::ring::default_provider().install_default();

@@ -13,6 +13,7 @@ macro_rules! suite {
             read_pages_through_the_log
             an_append_that_does_not_continue_the_log_writes_nothing
             racing_writers_each_get_their_own_numbers
+            a_writer_that_has_the_turn_keeps_others_out_and_may_read
             a_swap_with_one_wrong_expectation_writes_nothing
             a_slot_version_never_repeats
             slot_versions_match_the_prefix_literally_in_byte_order
@@ -100,6 +101,17 @@ pub(crate) fn racing_writers_each_get_their_own_numbers(location: &Location) {
     });
     let log = open(location).unwrap().read(0, usize::MAX).unwrap();
     assert_eq!(writers.map(|author| log.iter().filter(|revision| revision.author == author).count()), [10; 4]);
+}
+
+pub(crate) fn a_writer_that_has_the_turn_keeps_others_out_and_may_read(location: &Location) {
+    let (slow, other) = (open(location).unwrap(), open(location).unwrap());
+    other.append(&[revision(1)]).unwrap();
+    let appended = slow.append_in_turn(&mut || {
+        assert!(matches!(other.append(&[revision(2)]), Err(StoreError::Unavailable(_))));
+        Ok(vec![revision(slow.read(0, 10)?.len() as u64 + 1)])
+    });
+    assert_eq!(appended, Ok(()));
+    assert_eq!(other.read(0, 10).unwrap(), [revision(1), revision(2)]);
 }
 
 pub(crate) fn a_swap_with_one_wrong_expectation_writes_nothing(location: &Location) {

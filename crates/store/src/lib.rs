@@ -26,6 +26,9 @@ pub trait Store: Send + Sync {
     /// All or nothing, and durable on return. A conflict unless the numbers continue the log, which starts at 1.
     fn append(&self, revisions: &[Revision]) -> Result<(), StoreError>;
 
+    /// Keeps other writers waiting while `make` runs, then appends what it gives. `make` may read, and may run twice.
+    fn append_in_turn(&self, make: &mut dyn FnMut() -> Result<Vec<Revision>, StoreError>) -> Result<(), StoreError>;
+
     /// The first `limit` revisions whose number is above `after`, in order. Cheap when there are none.
     fn read(&self, after: u64, limit: usize) -> Result<Vec<Revision>, StoreError>;
 
@@ -43,4 +46,9 @@ pub trait Store: Send + Sync {
 
     /// Fills an empty store, all or nothing. A conflict if it holds a revision or a slot.
     fn restore(&self, backup: &Backup) -> Result<(), StoreError>;
+
+    /// Before the process ends, gathers what is in side files, for the admin who copies only the main one.
+    fn settle(&self) -> Result<(), StoreError> {
+        Ok(())
+    }
 }

@@ -1,3 +1,4 @@
+use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -11,6 +12,15 @@ pub enum Location {
     /// The database file. Its directory must exist.
     Sqlite(PathBuf),
     Postgres(PostgresUrl),
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Sqlite(path) => path.display().fmt(out),
+            Self::Postgres(url) => url.fmt(out),
+        }
+    }
 }
 
 /// Opens the store, creating it if there is none and bringing an older format up to date.

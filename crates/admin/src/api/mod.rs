@@ -6,6 +6,7 @@ mod directories;
 mod grants;
 mod health;
 mod holders;
+mod operations;
 mod problem;
 mod roles;
 mod scopes;
@@ -43,6 +44,7 @@ impl Surface for Api {
         routes.extend(scopes::routes());
         routes.extend(directories::routes());
         routes.extend(tokens::routes());
+        routes.extend(operations::routes());
         routes
     }
 

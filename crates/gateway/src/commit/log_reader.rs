@@ -12,6 +12,16 @@ pub(crate) fn decode(revision: &Revision) -> Result<Vec<Change>, StoreError> {
     })
 }
 
+/// Moves `view` on by one revision, and gives that revision's changes.
+pub(crate) fn apply(view: &mut View, revision: &Revision) -> Result<Vec<Change>, StoreError> {
+    if revision.number != view.revision() + 1 {
+        return Err(StoreError::Corrupt(format!("revision {} is missing", view.revision() + 1)));
+    }
+    let changes = decode(revision)?;
+    view.replay(&changes).map_err(|error| StoreError::Corrupt(error.to_string()))?;
+    Ok(changes)
+}
+
 /// The view that the whole log gives.
 pub(crate) fn replay(store: &dyn Store) -> Result<View, StoreError> {
     let mut view = View::default();
@@ -29,11 +39,7 @@ pub(super) fn follow(
         let page = store.read(view.revision(), PAGE)?;
         let is_last = page.len() < PAGE;
         for revision in page {
-            if revision.number != view.revision() + 1 {
-                return Err(StoreError::Corrupt(format!("revision {} is missing", view.revision() + 1)));
-            }
-            let changes = decode(&revision)?;
-            view.replay(&changes).map_err(|error| StoreError::Corrupt(error.to_string()))?;
+            let changes = apply(view, &revision)?;
             stepped(view, changes);
         }
         if is_last {

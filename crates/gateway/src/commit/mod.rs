@@ -5,12 +5,13 @@ mod log_reader;
 mod writer;
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{SyncSender, sync_channel};
 
 use jiff::Timestamp;
 pub(crate) use job::Draft;
 use job::{Job, Write};
-pub(crate) use log_reader::{decode, replay};
+pub(crate) use log_reader::{apply, decode, replay};
 use rolebridge_core::View;
 use rolebridge_store::Store;
 use tokio::sync::oneshot;
@@ -22,15 +23,23 @@ use crate::publish::Publisher;
 const QUEUE_LENGTH: usize = 4_096;
 
 /// The way to the writer thread, which ends when this is dropped.
-pub(crate) struct Committer(SyncSender<Box<dyn Job>>);
+pub(crate) struct Committer {
+    queue: SyncSender<Box<dyn Job>>,
+    is_following: Arc<AtomicBool>,
+}
 
 impl Committer {
     pub(crate) fn start(store: Arc<dyn Store>, publisher: Arc<Publisher>) -> std::io::Result<Self> {
-        let (sender, jobs) = sync_channel(QUEUE_LENGTH);
-        std::thread::Builder::new()
-            .name("commit".into())
-            .spawn(move || writer::Writer { store, publisher }.run(&jobs))?;
-        Ok(Self(sender))
+        let (queue, jobs) = sync_channel(QUEUE_LENGTH);
+        let is_following = Arc::new(AtomicBool::new(true));
+        let writer = writer::Writer { store, publisher, is_following: is_following.clone() };
+        std::thread::Builder::new().name("commit".into()).spawn(move || writer.run(&jobs))?;
+        Ok(Self { queue, is_following })
+    }
+
+    /// Whether the latest look at the log succeeded.
+    pub(crate) fn is_following(&self) -> bool {
+        self.is_following.load(Ordering::Relaxed)
     }
 
     /// Queues `work` to run on the latest view, again if another process commits first. The answer comes once its
@@ -42,8 +51,14 @@ impl Committer {
         E: From<Error> + Send + 'static,
     {
         let (reply, answer) = oneshot::channel();
-        // A refused job is dropped with its reply, which `Pending` reports.
-        let _ = self.0.try_send(Box::new(Write::new(work, reply)));
+        let job = Box::new(Write::new(work, reply));
+        if self.is_following() {
+            // A refused job is dropped with its reply, which `Pending` reports.
+            let _ = self.queue.try_send(job);
+        } else {
+            // The writer is busy trying the store, and may be for seconds.
+            job.finish(Err(store_is_away()));
+        }
         Pending(answer)
     }
 
@@ -63,6 +78,10 @@ impl<T, E: From<Error>> Pending<T, E> {
     pub(crate) fn wait(self) -> Result<T, E> {
         self.0.blocking_recv().unwrap_or_else(|_| Err(too_busy().into()))
     }
+}
+
+fn store_is_away() -> Error {
+    Error::Unavailable("the store is unavailable, and nothing was changed; the server's log has the cause".into())
 }
 
 fn too_busy() -> Error {

@@ -1,6 +1,7 @@
 //! Committing: check against the latest state, append, and only then publish and acknowledge.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
@@ -17,58 +18,66 @@ use crate::publish::Publisher;
 const POLL: Duration = Duration::from_millis(100);
 /// Writes that arrive together share one flush to disk, each as its own revision.
 const BATCH: usize = 64;
-/// How long to keep trying while other processes get their revisions in first.
-const CONTEST: Duration = Duration::from_secs(10);
+/// A failure that took this long is passed on to the waiting writes, or each batch would sit out a time-out of its own.
+const SLOW_FAILURE: Duration = Duration::from_secs(1);
 
 pub(super) struct Writer {
     pub(super) store: Arc<dyn Store>,
     pub(super) publisher: Arc<Publisher>,
+    pub(super) is_following: Arc<AtomicBool>,
 }
 
 impl Writer {
     pub(super) fn run(&self, jobs: &Receiver<Box<dyn Job>>) {
-        let mut following = true;
         loop {
-            match jobs.recv_timeout(POLL) {
-                Ok(first) => {
-                    let mut batch: Vec<_> = std::iter::once(first).chain(jobs.try_iter()).take(BATCH).collect();
-                    let committed = self.commit(&mut batch).map_err(Error::from);
-                    batch.into_iter().for_each(|job| job.finish(committed.clone()));
-                }
-                Err(RecvTimeoutError::Timeout) => {
-                    let result = self.catch_up();
-                    match &result {
-                        Err(error) if following => log::error!("cannot follow the log: {error}"),
-                        Ok(_) if !following => log::info!("following the log again"),
-                        _ => {}
-                    }
-                    following = result.is_ok();
-                }
+            let mut batch = match jobs.recv_timeout(POLL) {
+                Ok(first) => std::iter::once(first).chain(jobs.try_iter()).take(BATCH).collect(),
+                Err(RecvTimeoutError::Timeout) => Vec::new(),
                 Err(RecvTimeoutError::Disconnected) => return,
-            }
+            };
+            let started = Instant::now();
+            let committed = match self.catch_up() {
+                Ok(_) if batch.is_empty() => continue,
+                Ok(latest) => self.commit(&mut batch, latest),
+                Err(_) => Err(super::store_is_away()),
+            };
+            let doomed = if committed.is_err() && started.elapsed() > SLOW_FAILURE {
+                jobs.try_iter().collect()
+            } else {
+                Vec::new()
+            };
+            batch.into_iter().for_each(|job| job.finish(committed.clone()));
+            doomed.into_iter().for_each(|job| job.finish(Err(super::store_is_away())));
         }
     }
 
     fn catch_up(&self) -> Result<View, StoreError> {
         let mut view = self.publisher.current();
-        follow(&*self.store, &mut view, |view, changes| self.publisher.publish_revision(view, changes))?;
-        Ok(view)
+        let followed = follow(&*self.store, &mut view, |view, changes| self.publisher.publish_revision(view, changes));
+        match (&followed, self.is_following.swap(followed.is_ok(), Ordering::Relaxed)) {
+            (Err(error), true) => log::error!("cannot follow the log, so writes are refused until it is back: {error}"),
+            (Ok(()), false) => log::info!("following the log again"),
+            _ => {}
+        }
+        followed.map(|()| view)
     }
 
-    fn commit(&self, batch: &mut [Box<dyn Job>]) -> Result<(), StoreError> {
-        let started = Instant::now();
-        loop {
-            let (rows, outcomes) = draft(batch, self.catch_up()?)?;
-            if rows.is_empty() {
-                return Ok(());
-            }
-            match self.store.append(&rows) {
-                Err(StoreError::Conflict) if started.elapsed() < CONTEST => continue,
-                appended => appended?,
-            }
-            outcomes.into_iter().for_each(|outcome| self.publisher.publish_revision(&outcome.view, outcome.changes));
+    fn commit(&self, batch: &mut [Box<dyn Job>], latest: View) -> Result<(), Error> {
+        let (rows, mut outcomes) = draft(batch, latest)?;
+        if rows.is_empty() {
             return Ok(());
         }
+        match self.store.append(&rows) {
+            // Another process got in first. Racing again, a slow write would lose to quick ones for ever.
+            Err(StoreError::Conflict) => self.store.append_in_turn(&mut || {
+                let rows;
+                (rows, outcomes) = draft(batch, self.catch_up()?)?;
+                Ok(rows)
+            })?,
+            appended => appended?,
+        }
+        outcomes.into_iter().for_each(|outcome| self.publisher.publish_revision(&outcome.view, outcome.changes));
+        Ok(())
     }
 }
 

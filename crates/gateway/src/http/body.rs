@@ -1,24 +1,50 @@
-//! Reading a request's body within a limit.
+//! Reading a request's body within a limit of size and of time.
+
+use std::time::Duration;
 
 use actix_web::HttpRequest;
 use actix_web::http::header::CONTENT_LENGTH;
 use actix_web::web::{Bytes, Payload};
+use futures_util::{FutureExt, StreamExt};
+use tokio::time::{Instant, timeout_at};
 
 use crate::Error;
 
-pub(super) async fn read(request: &HttpRequest, payload: Payload, limit: usize) -> Result<Bytes, Error> {
+/// The longest silence, and the head start that a body has on `BYTES_A_SECOND`.
+const PATIENCE: Duration = Duration::from_secs(10);
+const BYTES_A_SECOND: usize = 16 << 10;
+
+pub(super) async fn read(request: &HttpRequest, mut payload: Payload, limit: usize) -> Result<Bytes, Error> {
     let announced = request.headers().get(CONTENT_LENGTH).and_then(|value| value.to_str().ok()?.parse::<usize>().ok());
     if announced.is_some_and(|length| length > limit) {
         return Err(Error::BodyTooLarge { limit });
     }
-    let mut payload = payload;
-    let mut body = actix_web::web::BytesMut::new();
-    while let Some(chunk) = futures_util::StreamExt::next(&mut payload).await {
+    let (mut body, mut started) = (Vec::new(), None);
+    loop {
+        // Most bodies are absent or have arrived, and need no timer.
+        let next = match payload.next().now_or_never() {
+            Some(next) => next,
+            None => {
+                let now = Instant::now();
+                let earned = *started.get_or_insert(now) + Duration::from_secs((body.len() / BYTES_A_SECOND) as u64);
+                timeout_at(earned.min(now) + PATIENCE, payload.next()).await.map_err(|_| Error::TooSlow)?
+            }
+        };
+        let Some(chunk) = next else { return Ok(body.into()) };
         let chunk = chunk.map_err(|error| Error::Malformed(format!("the request body cannot be read: {error}")))?;
         if body.len() + chunk.len() > limit {
             return Err(Error::BodyTooLarge { limit });
         }
+        make_room(&mut body, chunk.len(), announced.unwrap_or(limit))?;
         body.extend_from_slice(&chunk);
     }
-    Ok(body.freeze())
+}
+
+/// Doubles as `Vec` does, but not past `most`, and refuses the request where `Vec` would end the process.
+fn make_room(body: &mut Vec<u8>, more: usize, most: usize) -> Result<(), Error> {
+    if body.capacity() - body.len() >= more {
+        return Ok(());
+    }
+    body.try_reserve_exact(body.len().min(most.saturating_sub(body.len())).max(more))
+        .map_err(|_| Error::Unavailable("the server has too little memory for this request body".into()))
 }

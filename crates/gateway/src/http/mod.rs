@@ -5,6 +5,7 @@ mod call;
 mod mounted;
 mod route;
 mod router;
+mod traffic;
 
 use std::borrow::Cow;
 
@@ -14,6 +15,7 @@ pub use call::Call;
 pub(crate) use mounted::Mounted;
 pub use route::{Need, Route, RouteInfo};
 pub(crate) use router::Router;
+pub(crate) use traffic::Traffic;
 
 /// A family of routes with its own way to carry a token and to word an error.
 pub trait Surface: Send + Sync + Sized + 'static {

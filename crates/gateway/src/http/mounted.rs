@@ -7,11 +7,12 @@ use actix_web::web::Payload;
 use actix_web::{HttpRequest, HttpResponse};
 use futures_util::future::LocalBoxFuture;
 
-use super::route::BODY_LIMIT;
+use super::route::{ANONYMOUS_BODY_LIMIT, BODY_LIMIT};
 use super::router::Worker;
+use super::traffic::Answered;
 use super::{body, call};
 use crate::permit::Caller;
-use crate::{Call, Error, Need, Route, RouteInfo, Surface, TokenFault};
+use crate::{Call, Error, Need, Route, RouteInfo, Surface, Token, TokenFault};
 
 /// A request that has found its route.
 pub(super) struct Arrival {
@@ -21,10 +22,11 @@ pub(super) struct Arrival {
     pub(super) path_parameters: Result<Vec<(String, String)>, Error>,
 }
 
-pub(super) type Endpoint = Box<dyn Fn(Arrival) -> LocalBoxFuture<'static, HttpResponse> + Send + Sync>;
+pub(super) type Endpoint = Box<dyn Fn(Arrival) -> LocalBoxFuture<'static, Answered> + Send + Sync>;
 pub(super) type Refuse = fn(Error, &HttpRequest) -> HttpResponse;
 
 pub(crate) struct Mounted {
+    pub(super) name: &'static str,
     pub(super) prefix: &'static str,
     pub(super) refuse: Refuse,
     pub(super) endpoints: Vec<(RouteInfo, Endpoint)>,
@@ -38,6 +40,7 @@ impl Mounted {
             (info, endpoint)
         });
         Self {
+            name: S::NAME,
             prefix: S::PREFIX,
             refuse: |error, request| S::render(error.into(), request),
             endpoints: endpoints.collect(),
@@ -45,22 +48,29 @@ impl Mounted {
     }
 }
 
-async fn answer<S: Surface>(surface: Arc<S>, route: Arc<Route<S>>, arrival: Arrival) -> HttpResponse {
-    let request = arrival.request.clone();
-    let reply = match admit(surface, &route.info, arrival).await {
+async fn answer<S: Surface>(surface: Arc<S>, route: Arc<Route<S>>, arrival: Arrival) -> Answered {
+    let (request, mut token) = (arrival.request.clone(), None);
+    let reply = match admit(surface, &route.info, arrival, &mut token).await {
         Ok(call) => (route.handler)(call).await,
         Err(error) => Err(error.into()),
     };
-    reply.unwrap_or_else(|error| S::render(error, &request))
+    Answered { response: reply.unwrap_or_else(|error| S::render(error, &request)), surface: S::NAME, token }
 }
 
-async fn admit<S: Surface>(surface: Arc<S>, route: &RouteInfo, arrival: Arrival) -> Result<Call<S>, Error> {
+/// Sets `known` as soon as the token is, so that a refusal is logged with its name.
+async fn admit<S: Surface>(
+    surface: Arc<S>,
+    route: &RouteInfo,
+    arrival: Arrival,
+    known: &mut Option<Arc<Token>>,
+) -> Result<Call<S>, Error> {
     let Arrival { worker, request, payload, path_parameters } = arrival;
     let (gateway, need) = (worker.gateway.clone(), route.need);
     let presented = if need == Need::Nothing { None } else { S::token(&request) };
     let (caller, view) = match presented {
         Some(text) => {
-            worker.verifier.verify(&gateway, &text).await.map(|(token, view)| (Caller::Token(token), view))?
+            let (token, view) = worker.verifier.verify(&gateway, &text).await?;
+            (Caller::Token(known.insert(token).clone()), view)
         }
         None if matches!(need, Need::Nothing | Need::AnonymousOr(_)) => (Caller::Anonymous, gateway.view()),
         None => return Err(TokenFault::Missing.into()),
@@ -68,6 +78,7 @@ async fn admit<S: Surface>(surface: Arc<S>, route: &RouteInfo, arrival: Arrival)
     if route.body_limit > BODY_LIMIT {
         call::check(need, &caller)?;
     }
-    let body = body::read(&request, payload, route.body_limit).await?;
+    let limit = if known.is_some() { route.body_limit } else { ANONYMOUS_BODY_LIMIT };
+    let body = body::read(&request, payload, limit).await?;
     Ok(Call { surface, request, body, path_parameters: path_parameters?, gateway, view, caller, need })
 }

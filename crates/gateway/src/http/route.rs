@@ -7,6 +7,8 @@ use futures_util::future::LocalBoxFuture;
 use crate::{Call, Surface};
 
 pub(super) const BODY_LIMIT: usize = 1 << 20;
+/// Enough for a sign-in form. Anyone can open connections, and each may hold this much.
+pub(super) const ANONYMOUS_BODY_LIMIT: usize = 64 << 10;
 
 /// What a route asks of its caller.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,6 +1,7 @@
 //! Finding a request's route. The path is matched as it was sent, and its parameters are decoded afterwards.
 
 use std::rc::Rc;
+use std::time::Instant;
 
 use actix_web::http::Method;
 use actix_web::web::Payload;
@@ -8,13 +9,14 @@ use actix_web::{HttpRequest, HttpResponse};
 use percent_encoding::percent_decode_str;
 
 use super::mounted::{Arrival, Endpoint, Mounted, Refuse};
+use super::traffic::{Answered, Ledger};
 use crate::token::Verifier;
 use crate::{Error, Gateway, OpenError, RouteInfo};
 
 pub(crate) struct Router {
     by_method: Vec<(Method, matchit::Router<Endpoint>)>,
-    /// Longest prefix first.
-    refusers: Vec<(&'static str, Refuse)>,
+    /// Each surface's prefix and name, longest prefix first.
+    refusers: Vec<(&'static str, &'static str, Refuse)>,
     routes: Vec<RouteInfo>,
 }
 
@@ -22,14 +24,16 @@ pub(crate) struct Router {
 pub(super) struct Worker {
     pub(super) gateway: Gateway,
     pub(super) verifier: Verifier,
+    ledger: Ledger,
 }
 
 impl Router {
     pub(crate) fn new(surfaces: Vec<Mounted>) -> Result<Self, OpenError> {
         let methods = [Method::GET, Method::POST, Method::PUT, Method::DELETE];
         let mut by_method = Vec::from(methods.map(|method| (method, matchit::Router::new())));
-        let mut refusers: Vec<_> = surfaces.iter().map(|surface| (surface.prefix, surface.refuse)).collect();
-        refusers.sort_by_key(|(prefix, _)| std::cmp::Reverse(prefix.len()));
+        let mut refusers: Vec<_> =
+            surfaces.iter().map(|surface| (surface.prefix, surface.name, surface.refuse)).collect();
+        refusers.sort_by_key(|(prefix, ..)| std::cmp::Reverse(prefix.len()));
         let mut routes = Vec::new();
         for (info, endpoint) in surfaces.into_iter().flat_map(|surface| surface.endpoints) {
             let paths = by_method.iter_mut().find(|(method, _)| *method == info.method);
@@ -44,24 +48,25 @@ impl Router {
         &self.routes
     }
 
-    async fn dispatch(&self, worker: Rc<Worker>, request: HttpRequest, payload: Payload) -> HttpResponse {
+    async fn dispatch(&self, worker: Rc<Worker>, request: &HttpRequest, payload: Payload) -> Answered {
         let path = request.path();
         let path = path.strip_suffix('/').filter(|rest| !rest.is_empty()).unwrap_or(path);
         let wanted = if request.method() == Method::HEAD { &Method::GET } else { request.method() };
         let paths = self.by_method.iter().find(|(method, _)| method == wanted);
         let Some(found) = paths.and_then(|(_, paths)| paths.at(path).ok()) else {
             let known = self.by_method.iter().any(|(_, paths)| paths.at(path).is_ok());
-            return self.refuse(if known { Error::WrongMethod } else { Error::NoRoute }, &request);
+            return self.refuse(if known { Error::WrongMethod } else { Error::NoRoute }, request);
         };
         let path_parameters = found.params.iter().map(|(name, value)| Ok((name.into(), decode(value)?))).collect();
         (found.value)(Arrival { worker, request: request.clone(), payload, path_parameters }).await
     }
 
-    fn refuse(&self, error: Error, request: &HttpRequest) -> HttpResponse {
-        match self.refusers.iter().find(|(prefix, _)| request.path().starts_with(prefix)) {
-            Some((_, refuse)) => refuse(error, request),
-            None => HttpResponse::new(error.status()),
-        }
+    fn refuse(&self, error: Error, request: &HttpRequest) -> Answered {
+        let (surface, response) = match self.refusers.iter().find(|(prefix, ..)| request.path().starts_with(prefix)) {
+            Some((_, name, refuse)) => (*name, refuse(error, request)),
+            None => ("none", HttpResponse::new(error.status())),
+        };
+        Answered { response, surface, token: None }
     }
 }
 
@@ -73,10 +78,15 @@ fn decode(segment: &str) -> Result<String, Error> {
 impl Gateway {
     /// The service that answers every route, for one worker's `App::default_service`.
     pub fn service(&self) -> actix_web::Route {
-        let worker = Rc::new(Worker { gateway: self.clone(), verifier: Verifier::default() });
+        let ledger = self.0.traffic.new_ledger();
+        let worker = Rc::new(Worker { gateway: self.clone(), verifier: Verifier::default(), ledger });
         actix_web::web::to(move |request: HttpRequest, payload: Payload| {
             let worker = worker.clone();
-            async move { worker.gateway.0.router.dispatch(worker.clone(), request, payload).await }
+            async move {
+                let started = Instant::now();
+                let answered = worker.gateway.0.router.dispatch(worker.clone(), &request, payload).await;
+                worker.ledger.enter(&request, answered, started)
+            }
         })
     }
 }

@@ -7,6 +7,7 @@ mod accept;
 mod changes;
 mod doctor;
 mod filters;
+mod gauges;
 mod reader;
 mod requests;
 mod slots;

@@ -1,6 +1,7 @@
 //! The command line.
 
 mod access;
+mod backup;
 mod client;
 mod doctor;
 mod grants;
@@ -61,6 +62,8 @@ enum Command {
     Who(access::Who),
     Sync(sync::Sync),
     Doctor(doctor::Doctor),
+    Backup(backup::Backup),
+    Restore(backup::Restore),
     /// Print the completion script for a shell
     #[command(after_help = "Example:\n  rolebridge completions bash > /etc/bash_completion.d/rolebridge")]
     Completions {
@@ -82,6 +85,8 @@ impl Command {
             Self::Who(command) => command.run(options),
             Self::Sync(command) => command.run(options),
             Self::Doctor(command) => command.run(options),
+            Self::Backup(command) => command.run(options),
+            Self::Restore(command) => command.run(options),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "rolebridge", &mut script);

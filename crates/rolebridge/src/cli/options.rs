@@ -9,6 +9,7 @@ use super::client::Client;
 use super::output;
 use crate::config::Config;
 use crate::data_dir::DataDir;
+use crate::database_url::DatabaseUrl;
 use crate::failure::{Exit, Failure};
 
 #[derive(Args)]
@@ -31,6 +32,7 @@ impl Options {
         if let Some(data_dir) = &self.data_dir {
             config.data_dir.clone_from(data_dir);
         }
+        config.database_url = DatabaseUrl::from_environment()?.or(config.database_url);
         Ok(config)
     }
 

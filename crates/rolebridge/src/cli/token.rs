@@ -82,6 +82,7 @@ impl Request {
     }
 
     fn on_store(self, config: &Config) -> Result<Value, Failure> {
+        DataDir::of(config).check_key_is_at_hand()?;
         let permit = DataDir::of(config).open_gateway(config)?.permit_for_itself("data directory", "native");
         actix_web::rt::System::new().block_on(async {
             Ok(match self {

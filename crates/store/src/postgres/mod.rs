@@ -12,10 +12,9 @@ mod tls;
 mod url;
 
 use pool::Pool;
-use session::Session;
+use session::{Session, TAKE_TURN};
 pub use url::{BadUrl, PostgresUrl};
 
-use crate::revision::check_continues;
 use crate::{Backup, Cut, Revision, Slot, SlotWrite, Store, StoreError};
 
 pub(crate) struct Postgres {
@@ -29,18 +28,26 @@ impl Postgres {
         Ok(Self { pool })
     }
 
-    fn write<T>(&self, work: impl Fn(&Session) -> Result<T, StoreError>) -> Result<T, StoreError> {
+    fn write<T>(&self, mut work: impl FnMut(&Session) -> Result<T, StoreError>) -> Result<T, StoreError> {
         self.pool.with(|session| session.transaction(|| work(session)))
     }
 }
 
 impl Store for Postgres {
     fn append(&self, revisions: &[Revision]) -> Result<(), StoreError> {
-        self.write(|session| {
-            check_continues(rows::last_number(session)?, revisions)?;
-            rows::insert_revisions(session, revisions)
-        })?;
+        self.write(|session| session.batch(TAKE_TURN).and_then(|()| rows::append(session, revisions)))?;
         self.pool.saw(revisions);
+        Ok(())
+    }
+
+    fn append_in_turn(&self, make: &mut dyn FnMut() -> Result<Vec<Revision>, StoreError>) -> Result<(), StoreError> {
+        let revisions = self.write(|session| {
+            // Working out a large import can take longer than a transaction may usually stand still.
+            session.batch(&format!("{TAKE_TURN}; SET LOCAL idle_in_transaction_session_timeout = '60s'"))?;
+            let revisions = make()?;
+            rows::append(session, &revisions).map(|()| revisions)
+        })?;
+        self.pool.saw(&revisions);
         Ok(())
     }
 
@@ -91,7 +98,7 @@ impl Store for Postgres {
             if rows::last_number(session)? > 0 || !slots::versions(session, "")?.is_empty() {
                 return Err(StoreError::Conflict);
             }
-            rows::insert_revisions(session, backup.revisions())?;
+            rows::append(session, backup.revisions())?;
             for (key, slot) in &backup.cut.slots {
                 slots::put(session, key, slot.version, &slot.bytes)?;
             }

@@ -24,7 +24,7 @@ impl Pool {
         Ok(Self { config, tls, idle: Mutex::default(), latest: Mutex::default() })
     }
 
-    pub(super) fn with<T>(&self, work: impl Fn(&Session) -> Result<T, StoreError>) -> Result<T, StoreError> {
+    pub(super) fn with<T>(&self, mut work: impl FnMut(&Session) -> Result<T, StoreError>) -> Result<T, StoreError> {
         let idle = lock(&self.idle).pop();
         let was_idle = idle.is_some();
         let mut session = idle.map_or_else(|| self.connect(), Ok)?;

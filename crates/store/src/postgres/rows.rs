@@ -5,7 +5,7 @@ use tokio_postgres::types::{FromSql, Type};
 
 use super::schema;
 use super::session::Session;
-use crate::revision::signed;
+use crate::revision::{check_continues, signed};
 use crate::{Revision, StoreError};
 
 const INSERTED_AT_ONCE: usize = 500;
@@ -22,8 +22,8 @@ pub(super) fn has_revision(session: &Session, number: u64, checksum: &[u8]) -> R
     Ok(!session.query(sql, &[(&signed(number), Type::INT8), (&checksum, Type::BYTEA)])?.is_empty())
 }
 
-/// Of two writers of one number, the second waits for the first to commit and then gets a conflict.
-pub(super) fn insert_revisions(session: &Session, revisions: &[Revision]) -> Result<(), StoreError> {
+pub(super) fn append(session: &Session, revisions: &[Revision]) -> Result<(), StoreError> {
+    check_continues(last_number(session)?, revisions)?;
     let sql = "INSERT INTO rolebridge_revisions (number, time, author, dialect, note, checksum, changes)
                SELECT * FROM unnest($1, $2, $3, $4, $5, $6, $7)";
     for chunk in revisions.chunks(INSERTED_AT_ONCE) {

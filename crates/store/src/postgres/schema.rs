@@ -1,7 +1,7 @@
 //! The tables, and the steps from each format to the next.
 
 use super::rows::column;
-use super::session::Session;
+use super::session::{Session, TAKE_TURN};
 use crate::StoreError;
 
 /// Step `n` turns format `n` into format `n + 1`. A released step never changes.
@@ -17,9 +17,6 @@ const MIGRATIONS: &[&str] = &["
         key bytea PRIMARY KEY, version bigint NOT NULL, checksum bytea NOT NULL, bytes bytea NOT NULL
     );
 "];
-
-/// Servers that start together take turns. The number is "RoBr" in ASCII.
-const TAKE_TURN: &str = "SELECT pg_advisory_xact_lock(1383023218)";
 
 pub(super) fn migrate(session: &Session) -> Result<(), StoreError> {
     while next_step(session)?.is_some() {

@@ -24,6 +24,9 @@ const BEGIN: &str = "
     SET LOCAL idle_in_transaction_session_timeout = '10s';
     SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'";
 
+/// Makes appends and migrations wait for each other, until the transaction ends. The number is "RoBr" in ASCII.
+pub(super) const TAKE_TURN: &str = "SELECT pg_advisory_xact_lock(1383023218)";
+
 pub(super) type Parameters<'a> = &'a [(&'a (dyn ToSql + Sync), Type)];
 
 pub(super) struct Session {

@@ -13,7 +13,6 @@ use r2d2::{Pool, PooledConnection};
 use r2d2_sqlite::SqliteConnectionManager;
 use rusqlite::{Connection, TransactionBehavior};
 
-use crate::revision::check_continues;
 use crate::{Backup, Cut, Revision, Slot, SlotWrite, Store, StoreError};
 
 pub(crate) struct Sqlite {
@@ -41,10 +40,11 @@ impl Sqlite {
 
 impl Store for Sqlite {
     fn append(&self, revisions: &[Revision]) -> Result<(), StoreError> {
-        self.write(|connection| {
-            check_continues(rows::last_number(connection)?, revisions)?;
-            revisions.iter().try_for_each(|revision| rows::insert_revision(connection, revision))
-        })
+        self.write(|connection| rows::append(connection, revisions))
+    }
+
+    fn append_in_turn(&self, make: &mut dyn FnMut() -> Result<Vec<Revision>, StoreError>) -> Result<(), StoreError> {
+        self.write(|connection| rows::append(connection, &make()?))
     }
 
     fn read(&self, after: u64, limit: usize) -> Result<Vec<Revision>, StoreError> {
@@ -93,11 +93,15 @@ impl Store for Sqlite {
             if rows::last_number(connection)? > 0 || !rows::slot_versions(connection, "")?.is_empty() {
                 return Err(StoreError::Conflict);
             }
-            backup.revisions().iter().try_for_each(|revision| rows::insert_revision(connection, revision))?;
+            rows::append(connection, backup.revisions())?;
             for (key, slot) in &backup.cut.slots {
                 rows::put_slot(connection, key, slot.version, &slot.bytes)?;
             }
             rows::raise_slot_clock(connection, backup.cut.slot_clock)
         })
+    }
+
+    fn settle(&self) -> Result<(), StoreError> {
+        self.connection()?.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)").map_err(failure::of)
     }
 }

@@ -3,7 +3,7 @@
 use rusqlite::{Connection, OptionalExtension, Params, Row, params};
 
 use super::failure;
-use crate::revision::signed;
+use crate::revision::{check_continues, signed};
 use crate::{Revision, Slot, StoreError, slot};
 
 pub(super) fn last_number(connection: &Connection) -> Result<u64, StoreError> {
@@ -11,7 +11,12 @@ pub(super) fn last_number(connection: &Connection) -> Result<u64, StoreError> {
     Ok(first(connection, sql, [], |row| unsigned(row, 0))?.unwrap_or(0))
 }
 
-pub(super) fn insert_revision(connection: &Connection, revision: &Revision) -> Result<(), StoreError> {
+pub(super) fn append(connection: &Connection, revisions: &[Revision]) -> Result<(), StoreError> {
+    check_continues(last_number(connection)?, revisions)?;
+    revisions.iter().try_for_each(|revision| insert_revision(connection, revision))
+}
+
+fn insert_revision(connection: &Connection, revision: &Revision) -> Result<(), StoreError> {
     let Revision { number, time, author, dialect, note, changes } = revision;
     let sql = "INSERT INTO revisions (number, time, author, dialect, note, checksum, changes) VALUES (?,?,?,?,?,?,?)";
     let checksum = revision.checksum();
