@@ -14,7 +14,7 @@ use crate::Error;
 const PATIENCE: Duration = Duration::from_secs(10);
 const BYTES_A_SECOND: usize = 16 << 10;
 
-pub(super) async fn read(request: &HttpRequest, mut payload: Payload, limit: usize) -> Result<Bytes, Error> {
+pub(super) async fn read(request: &HttpRequest, payload: &mut Payload, limit: usize) -> Result<Bytes, Error> {
     let announced = request.headers().get(CONTENT_LENGTH).and_then(|value| value.to_str().ok()?.parse::<usize>().ok());
     if announced.is_some_and(|length| length > limit) {
         return Err(Error::BodyTooLarge { limit });

@@ -6,6 +6,7 @@ mod mounted;
 mod route;
 mod router;
 mod traffic;
+mod unread;
 
 use std::borrow::Cow;
 

@@ -10,7 +10,7 @@ use futures_util::future::LocalBoxFuture;
 use super::route::{ANONYMOUS_BODY_LIMIT, BODY_LIMIT};
 use super::router::Worker;
 use super::traffic::Answered;
-use super::{body, call};
+use super::{body, call, unread};
 use crate::permit::Caller;
 use crate::{Call, Error, Need, Route, RouteInfo, Surface, Token, TokenFault};
 
@@ -18,11 +18,10 @@ use crate::{Call, Error, Need, Route, RouteInfo, Surface, Token, TokenFault};
 pub(super) struct Arrival {
     pub(super) worker: Rc<Worker>,
     pub(super) request: HttpRequest,
-    pub(super) payload: Payload,
     pub(super) path_parameters: Result<Vec<(String, String)>, Error>,
 }
 
-pub(super) type Endpoint = Box<dyn Fn(Arrival) -> LocalBoxFuture<'static, Answered> + Send + Sync>;
+pub(super) type Endpoint = Box<dyn Fn(Arrival, Payload) -> LocalBoxFuture<'static, Answered> + Send + Sync>;
 pub(super) type Refuse = fn(Error, &HttpRequest) -> HttpResponse;
 
 pub(crate) struct Mounted {
@@ -36,7 +35,8 @@ impl Mounted {
     pub(crate) fn new<S: Surface>(surface: Arc<S>) -> Self {
         let endpoints = S::routes().into_iter().map(|route| {
             let (info, route, surface) = (route.info.clone(), Arc::new(route), surface.clone());
-            let endpoint: Endpoint = Box::new(move |arrival| Box::pin(answer(surface.clone(), route.clone(), arrival)));
+            let endpoint: Endpoint =
+                Box::new(move |arrival, payload| Box::pin(answer(surface.clone(), route.clone(), arrival, payload)));
             (info, endpoint)
         });
         Self {
@@ -48,13 +48,14 @@ impl Mounted {
     }
 }
 
-async fn answer<S: Surface>(surface: Arc<S>, route: Arc<Route<S>>, arrival: Arrival) -> Answered {
+async fn answer<S: Surface>(surface: Arc<S>, route: Arc<Route<S>>, arrival: Arrival, mut payload: Payload) -> Answered {
     let (request, mut token) = (arrival.request.clone(), None);
-    let reply = match admit(surface, &route.info, arrival, &mut token).await {
+    let reply = match admit(surface, &route.info, arrival, &mut payload, &mut token).await {
         Ok(call) => (route.handler)(call).await,
         Err(error) => Err(error.into()),
     };
-    Answered { response: reply.unwrap_or_else(|error| S::render(error, &request)), surface: S::NAME, token }
+    let response = reply.unwrap_or_else(|error| S::render(error, &request));
+    Answered { response: unread::close_after(response, &request, payload), surface: S::NAME, token }
 }
 
 /// Sets `known` as soon as the token is, so that a refusal is logged with its name.
@@ -62,9 +63,10 @@ async fn admit<S: Surface>(
     surface: Arc<S>,
     route: &RouteInfo,
     arrival: Arrival,
+    payload: &mut Payload,
     known: &mut Option<Arc<Token>>,
 ) -> Result<Call<S>, Error> {
-    let Arrival { worker, request, payload, path_parameters } = arrival;
+    let Arrival { worker, request, path_parameters } = arrival;
     let (gateway, need) = (worker.gateway.clone(), route.need);
     let presented = if need == Need::Nothing { None } else { S::token(&request) };
     let (caller, view) = match presented {

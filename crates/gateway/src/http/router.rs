@@ -10,6 +10,7 @@ use percent_encoding::percent_decode_str;
 
 use super::mounted::{Arrival, Endpoint, Mounted, Refuse};
 use super::traffic::{Answered, Ledger};
+use super::unread;
 use crate::token::Verifier;
 use crate::{Error, Gateway, OpenError, RouteInfo};
 
@@ -55,18 +56,18 @@ impl Router {
         let paths = self.by_method.iter().find(|(method, _)| method == wanted);
         let Some(found) = paths.and_then(|(_, paths)| paths.at(path).ok()) else {
             let known = self.by_method.iter().any(|(_, paths)| paths.at(path).is_ok());
-            return self.refuse(if known { Error::WrongMethod } else { Error::NoRoute }, request);
+            return self.refuse(if known { Error::WrongMethod } else { Error::NoRoute }, request, payload);
         };
         let path_parameters = found.params.iter().map(|(name, value)| Ok((name.into(), decode(value)?))).collect();
-        (found.value)(Arrival { worker, request: request.clone(), payload, path_parameters }).await
+        (found.value)(Arrival { worker, request: request.clone(), path_parameters }, payload).await
     }
 
-    fn refuse(&self, error: Error, request: &HttpRequest) -> Answered {
+    fn refuse(&self, error: Error, request: &HttpRequest, payload: Payload) -> Answered {
         let (surface, response) = match self.refusers.iter().find(|(prefix, ..)| request.path().starts_with(prefix)) {
             Some((_, name, refuse)) => (*name, refuse(error, request)),
             None => ("none", HttpResponse::new(error.status())),
         };
-        Answered { response, surface, token: None }
+        Answered { response: unread::close_after(response, request, payload), surface, token: None }
     }
 }
 
