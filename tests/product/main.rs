@@ -9,5 +9,6 @@
 )]
 
 mod directories;
+mod gitlab;
 mod native;
 mod support;

@@ -7,15 +7,18 @@ use serde::Deserialize;
 
 use crate::database_url::DatabaseUrl;
 use crate::failure::{Context, Failure};
+use crate::public_url::PublicUrl;
 use crate::tls::Tls;
 
 #[derive(Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Config {
     pub(crate) listen: String,
+    pub(crate) public_url: Option<PublicUrl>,
     pub(crate) data_dir: PathBuf,
     pub(crate) database_url: Option<DatabaseUrl>,
     pub(crate) tls: Option<Tls>,
+    pub(crate) gitlab: rolebridge_gitlab::Config,
     #[serde(rename = "directory")]
     pub(crate) directories: Vec<DirectoryConfig>,
 }
@@ -24,15 +27,21 @@ impl Default for Config {
     fn default() -> Self {
         Self {
             listen: "127.0.0.1:8080".into(),
+            public_url: None,
             data_dir: "data".into(),
             database_url: None,
             tls: None,
+            gitlab: rolebridge_gitlab::Config::default(),
             directories: Vec::new(),
         }
     }
 }
 
 impl Config {
+    pub(crate) fn public_url(&self) -> Option<&str> {
+        self.public_url.as_ref().map(PublicUrl::as_str)
+    }
+
     pub(crate) fn load(path: &Path) -> Result<Self, Failure> {
         let bytes = std::fs::read(path).context(format_args!("cannot read {}", path.display()))?;
         let text = rolebridge_core::decode_text(&bytes).context(path.display())?;

@@ -8,6 +8,7 @@ mod demo;
 mod failure;
 mod listener;
 mod logging;
+mod public_url;
 mod serve;
 mod tls;
 mod wiring;

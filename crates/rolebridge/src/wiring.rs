@@ -4,6 +4,8 @@ use rolebridge_gateway::Wiring;
 
 use crate::config::Config;
 
-pub(crate) fn wiring(_config: &Config) -> Wiring {
-    Wiring::default().surface(rolebridge_admin::Api)
+pub(crate) fn wiring(config: &Config) -> Wiring {
+    Wiring::default()
+        .dialect(rolebridge_gitlab::GitLab::new(config.gitlab.clone(), config.public_url()))
+        .surface(rolebridge_admin::Api)
 }

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 pub(crate) use command::{Output, rolebridge, run};
-pub(crate) use http::{Client, encode};
+pub(crate) use http::{Client, Reply, encode};
 pub(crate) use server::{Server, Setup};
 
 /// A path in the repository.

@@ -1,0 +1,27 @@
+//! What the gateway asks of this dialect.
+
+use rolebridge_core::{Error, Grant, Transaction, View};
+use rolebridge_gateway::{Dialect, Shown};
+
+use crate::view::links;
+use crate::{GitLab, NAME, records};
+
+impl Dialect for GitLab {
+    fn name(&self) -> &'static str {
+        NAME
+    }
+
+    fn show(&self, view: &View, grant: &Grant) -> Result<Shown, String> {
+        let link = links::standing_for(view, grant)?;
+        let entry = serde_json::to_value(link).map_err(|error| error.to_string())?;
+        Ok(Shown { route: format!("/api/v4/groups/{}/ldap_group_links", grant.scope), entry })
+    }
+
+    fn check_store(&self, view: &View) -> Result<(), Error> {
+        records::check_readable(view)
+    }
+
+    fn review(&self, _before: &View, tx: &mut Transaction) -> Result<(), Error> {
+        records::rules::review(tx)
+    }
+}

@@ -1,0 +1,12 @@
+//! What GitLab shows of the model. Nothing here writes, or keeps anything between requests.
+
+pub(crate) mod audience;
+pub(crate) mod group_list;
+pub(crate) mod groups;
+pub(crate) mod ldap;
+pub(crate) mod links;
+pub(crate) mod member_roles;
+mod text;
+pub(crate) mod users;
+
+pub(crate) use text::{Search, timestamp};
