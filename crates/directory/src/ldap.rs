@@ -73,3 +73,29 @@ impl Server<'_> {
         ReadError(format!("{}: {failure}", self.url.as_str()))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rolebridge_core::Filter;
+
+    #[test]
+    fn every_filter_that_is_accepted_can_be_sent() {
+        let file: serde_json::Value =
+            serde_json::from_str(include_str!("../../../tests/data/filter-cases.json")).unwrap();
+        let cases = file["cases"].as_array().unwrap().iter().map(|case| case["filter"].as_str().unwrap());
+        let deepest = format!("{}(a=b){}", "(!".repeat(63), ")".repeat(63));
+        let unusual = [
+            &deepest,
+            "(a:dnSubtreeMatch:=b)",
+            "(:dnSubtreeMatch:=b)",
+            "(a:dn:dnOneLevelMatch:=b)",
+            "(a=* *)",
+            "(a>=)",
+        ];
+        let accepted: Vec<_> = cases.chain(unusual).filter_map(|text| Filter::parse(text).ok()).collect();
+        assert!(accepted.len() > 45);
+        let refused: Vec<_> =
+            accepted.iter().filter(|filter| ldap3::parse_filter(filter.canonical()).is_err()).collect();
+        assert!(refused.is_empty(), "{refused:?}");
+    }
+}

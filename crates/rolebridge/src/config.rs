@@ -55,9 +55,20 @@ impl Config {
         config.database_url = config.database_url.map(|url| url.relative_to(folder));
         config.tls = config.tls.map(|tls| tls.relative_to(folder));
         config.directories.iter_mut().for_each(|directory| directory.resolve_paths(folder));
-        DirectoryConfig::validate_all(&config.directories).context(path.display())?;
+        DirectoryConfig::validate_all(&config.directories)
+            .map_err(|error| Failure(format!("{}:{}: {error}", path.display(), directory_line(&text, error.index))))?;
         Ok(config)
     }
+}
+
+/// The line on which one of the `[[directory]]` tables starts.
+fn directory_line(text: &str, index: usize) -> usize {
+    #[derive(Deserialize)]
+    struct Tables {
+        directory: Vec<toml::Spanned<toml::Table>>,
+    }
+    let start = toml::from_str::<Tables>(text).ok().and_then(|tables| Some(tables.directory.get(index)?.span().start));
+    line_at(text, start.unwrap_or(0))
 }
 
 fn line_at(text: &str, offset: usize) -> usize {

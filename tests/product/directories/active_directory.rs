@@ -43,10 +43,9 @@ fn nesting_primary_groups_disabled_accounts_and_commas_give_the_right_access() {
     let address = format!("127.{}.{}.{}", fastrand::u8(1..255), fastrand::u8(..), fastrand::u8(1..255));
     let samba = Daemon::new(ENTRIES);
     run(samba.script("start-samba-ad").arg(samba.path("entries.ldif")).env("ADDR", &address)).exits(0);
-    let account = "bind_dn = 'reader@example.com'\nbind_password_env = 'READER'";
-    let server = ready(
-        Setup::new(&format!("[[directory]]\nurl = 'ldap://{address}'\n{account}")).variable("READER", "Reader-test-1"),
-    );
+    // Samba's certificate does not name the address, so this is in clear text.
+    let config = documented("Active Directory", &format!("ldap://{address}")).replace("ca_file", "# ca_file");
+    let server = ready(Setup::new(&config).variable("READER_PASSWORD", "Reader-test-1"));
     // Samba makes dns-dc1 itself, along with Guest and krbtgt, which are disabled.
     let everyone = ["Administrator", "dns-dc1", "jdoe", "reader"];
     let expected = json!({

@@ -32,7 +32,9 @@ fn each_finding_names_its_grant_and_a_remedy() {
         assert_eq!([&finding["subject"]["text"], &finding["kind"], &finding["scopes"][0]], [group, kind, "main"]);
         assert_has(finding["remedy"].as_str().unwrap(), remedy);
     }
-    assert!(holders(&server, "main").iter().all(|user| server.run(&["explain", user]).stdout.lines().count() == 2));
+    let access = server.admin().get(&format!("{API}/users/jdoe/access?explain=true")).is(200).json()["access"].take();
+    let reasons = access.as_array().unwrap().iter().flat_map(|held| held["because"].as_array().unwrap());
+    assert_eq!(Vec::from_iter(reasons.map(|reason| &reason["subject"]["text"])), ["(!(nosuch=x))"]);
 }
 
 #[test]

@@ -67,7 +67,7 @@ fn a_failing_filter_keeps_its_last_result_and_blocks_nothing_else() {
     grant(&server, "(title=sound)", "sound");
     eventually("the sound filter", || (holders(&server, "sound") == ["u1"]).then_some(()));
     assert_eq!(ldap.script.full_reads.load(SeqCst), 1);
-    server.run(&["sync"]).exits(0);
+    assert_has(&server.run(&["sync"]).exits(0).stdout, "The filter (title=flaky) has no current result");
     assert_eq!(holders(&server, "kept"), ["u1"]);
     let said = server.run(&["doctor"]).exits(3).stdout;
     assert_has(&said, "\"(title=flaky)\" cannot be evaluated, and keeps its result of");

@@ -68,7 +68,10 @@ fn a_good_read_drops_the_held_one() {
 fn a_read_with_no_users_is_held_even_before_anyone_holds_a_role() {
     let server = staffed(&company(3, []), "");
     rewrite(&server, "");
-    assert_has(&server.run(&["sync"]).exits(3).stdout, "0 users where there were 3");
+    assert_has(
+        &server.run(&["sync"]).exits(3).stdout,
+        "0 users and 0 groups; the read in force has 3 users and 1 group",
+    );
 }
 
 #[test]

@@ -15,6 +15,12 @@ fn a_bad_file_stops_the_start_with_its_line() {
 }
 
 #[test]
+fn a_table_that_cannot_work_stops_the_start_with_its_line() {
+    let config = "[[directory]]\nldif = 'a'\n\n[[directory]]\nid = 'b'\nurl = 'ldap://127.0.0.1'\nbind_dn = 'cn=r'";
+    assert_has(&Setup::new(config).refusal(), "rolebridge.toml:4: directory \"b\": bind_dn needs a password");
+}
+
+#[test]
 fn a_filter_holds_once_it_is_acknowledged_and_brings_no_other_change_with_it() {
     let server = staffed(&company(3, 0..3), "");
     rewrite(&server, &company(3, 0..2));
@@ -30,7 +36,7 @@ fn sync_prints_who_gained_and_lost_what() {
     rewrite(&server, &company(3, 1..3));
     assert_eq!(
         server.run(&["sync"]).exits(0).stdout,
-        "ldapmain: applied a read of 3 users and 1 groups.\n\
+        "ldapmain: applied a read of 3 users and 1 group.\n\
          USER  CHANGE  ROLE       SCOPE\nu0    lost    developer  main\nu2    gained  developer  main\n"
     );
     assert_eq!(holders(&server, "main"), ["u1", "u2"]);

@@ -40,6 +40,16 @@ fn rewrite(server: &Server, ldif: &str) {
     std::fs::rename(server.setup.path("new.ldif"), server.setup.path("people.ldif")).unwrap();
 }
 
+/// The configuration under a heading of the manual, with another URL.
+fn documented(heading: &str, url: &str) -> String {
+    let (_, section) =
+        include_str!("../../../docs/directories.md").split_once(&format!("## {heading}\n\n```toml\n")).unwrap();
+    let lines = section.lines().take_while(|line| *line != "```");
+    String::from_iter(
+        lines.map(|line| if line.starts_with("url =") { format!("url = '{url}'\n") } else { format!("{line}\n") }),
+    )
+}
+
 fn ready(setup: Setup) -> Server {
     let server = setup.start();
     eventually("the first read", || (server.anonymous().get("/readyz").status == 200).then_some(()));

@@ -18,6 +18,7 @@ fn slapd_gives_the_answers_of_the_ldif_file_in_clear_text_and_over_tls() {
     ] {
         assert_awkward_members(&ready(slapd.setup(&settings)));
     }
+    assert_awkward_members(&ready(slapd.setup("").file("rolebridge.toml", documented("OpenLDAP", &slapd.url()))));
 }
 
 #[test]
@@ -96,4 +97,20 @@ fn the_keys_override_the_defaults_for_a_server_too() {
                     exclude = 'uid=ana,ou=people,dc=example,dc=com'";
     let server = ready(slapd.setup(&format!("url = '{}'\n{settings}", slapd.url())));
     assert_members(&server, &serde_json::from_value(json!({"admins": ["Doe"], "unix": [], "ring-a": ["M"]})).unwrap());
+}
+
+#[test]
+#[ignore = "needs slapd"]
+fn filters_can_use_the_subtree_rules_of_openldap() {
+    let slapd = Slapd::start(AWKWARD);
+    let server = ready(slapd.setup(&format!("url = '{}'", slapd.url())));
+    let (ana, everyone) = ("uid=ana,ou=people,dc=example,dc=com", ["ana", "ben", "jdoe", "mueller"]);
+    let expected = json!({
+        "(entryDN:dnOneLevelMatch:=ou=people,dc=example,dc=com)": everyone,
+        "(!(entryDN:dnOneLevelMatch:=dc=example,dc=com))": everyone,
+        format!("(entryDN:dnSubtreeMatch:={ana})"): ["ana"],
+        "(entryDN:dnSubordinateMatch:=dc=example,dc=com)": everyone,
+        "(!(entryDN:dnSuperiorMatch:=ou=people,dc=example,dc=com))": everyone,
+    });
+    assert_members(&server, &serde_json::from_value(expected).unwrap());
 }

@@ -87,7 +87,7 @@ fn extensible(cursor: &mut Cursor<'_>, has_attribute: bool) -> Result<Test, Synt
         if word == "dn" && !in_dn {
             in_dn = true;
         } else {
-            rule = Some(word);
+            rule = Some(sendable_rule(word));
         }
         cursor.skip_blanks();
         if !cursor.eat(b':') {
@@ -98,6 +98,13 @@ fn extensible(cursor: &mut Cursor<'_>, has_attribute: bool) -> Result<Test, Synt
         return Err(cursor.error("a term needs an attribute or a matching rule"));
     }
     Ok(Test::Extensible { in_dn, rule, value: whole_value(cursor)? })
+}
+
+/// ldap3 takes the start of these OpenLDAP rules for the `:dn` flag, so they go by number.
+fn sendable_rule(name: String) -> String {
+    let rules = ["dnonelevelmatch", "dnsubtreematch", "dnsubordinatematch", "dnsuperiormatch"];
+    let number = (8..).zip(rules).find(|(_, rule)| *rule == name);
+    number.map_or(name, |(last, _)| format!("1.3.6.1.4.1.4203.666.4.{last}"))
 }
 
 fn equality(cursor: &mut Cursor<'_>) -> Result<Test, SyntaxError> {

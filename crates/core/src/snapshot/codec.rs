@@ -26,7 +26,7 @@ impl Snapshot {
     /// The form to store, with the filter results. Equal reads give equal bytes.
     pub fn to_bytes(&self) -> Vec<u8> {
         let records = &self.index.records;
-        let mut out = Writer(Vec::new());
+        let mut out = Writer(Vec::with_capacity(records.size()));
         let (users, groups) = (position(records.users.len()), position(records.groups.len()));
         [VERSION, records.is_active_directory.into(), users, groups].into_iter().for_each(|number| out.number(number));
         for (number, user) in (0..).zip(&records.users) {

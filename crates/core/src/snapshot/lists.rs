@@ -28,6 +28,16 @@ impl<T> Lists<T> {
         end_of(number).and_then(|end| self.items.get(start..end)).unwrap_or_default()
     }
 
+    /// The number of items in all lists.
+    pub(super) fn len(&self) -> usize {
+        self.items.len()
+    }
+
+    pub(super) fn shrink(&mut self) {
+        self.ends.shrink_to_fit();
+        self.items.shrink_to_fit();
+    }
+
     /// Every item with the number of its list.
     pub(super) fn pairs(&self) -> impl Iterator<Item = (u32, &T)> + Clone {
         (0..position(self.ends.len())).flat_map(|number| self.get(number).iter().map(move |item| (number, item)))

@@ -63,8 +63,8 @@ impl Memberships {
         let primary: Vec<_> =
             primary.flat_map(|(groups, user)| groups.iter().map(move |group| (user.0, *group))).collect();
 
-        let listed = Lists::collect(records.users.len(), listed.iter().copied());
-        let primary = Lists::collect(records.users.len(), primary.iter().copied());
+        let [listed, primary] =
+            [listed, primary].map(|pairs| Lists::collect(records.users.len(), pairs.iter().copied()));
         for (user, record) in (0..).zip(&mut records.users) {
             let listed = distinct(listed.get(user));
             let mut primary = distinct(primary.get(user));

@@ -60,7 +60,15 @@ impl Records {
         self.groups.get(group.0 as usize).copied().unwrap_or_default()
     }
 
+    /// Roughly the bytes that the records take when stored, and seldom less.
+    pub(super) fn size(&self) -> usize {
+        self.text.len() + 10 * (self.users.len() + self.groups.len()) + 3 * self.direct_groups.len()
+    }
+
     pub(super) fn shrink(&mut self) {
+        self.user_names.shrink();
+        self.group_names.shrink();
+        self.direct_groups.shrink();
         self.text.shrink_to_fit();
         self.users.shrink_to_fit();
         self.groups.shrink_to_fit();

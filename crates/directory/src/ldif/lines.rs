@@ -47,12 +47,20 @@ impl<'a> Lines<'a> {
             return Ok(None);
         }
         let number = self.taken;
+        let follows_padded_value = has_padded_value(&self.joined);
         std::mem::swap(&mut self.joined, &mut self.ahead);
         loop {
             self.taken += 1;
             self.has_ahead =
                 self.text.next_line(&mut self.ahead).map_err(|error| Fault::at(self.taken, error.to_string()))?;
             match self.ahead.strip_prefix(b" ").filter(|_| !self.joined.is_empty()) {
+                Some(rest)
+                    if follows_padded_value && has_padded_value(&self.joined) && !rest.trim_ascii().is_empty() =>
+                {
+                    let cause = "this folded line ends in blanks, like the line above, and they may or may not be part \
+                                 of its value; remove the blanks that were added to the ends of lines";
+                    return Err(Fault::at(self.taken - 1, cause));
+                }
                 Some(rest) => self.joined.extend_from_slice(rest),
                 None => break,
             }
@@ -61,6 +69,12 @@ impl<'a> Lines<'a> {
             .map(|line| Some((number, line)))
             .map_err(|cause| Fault::at(number, cause))
     }
+}
+
+/// No export ends a whole value in a blank, so an editor or a terminal has added it.
+fn has_padded_value(line: &[u8]) -> bool {
+    let content = line.trim_ascii_end();
+    content.len() < line.len() && !content.starts_with(b"#") && content.last().is_some_and(|last| *last != b':')
 }
 
 /// No message repeats a value, which may be a password hash.

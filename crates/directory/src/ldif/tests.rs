@@ -102,6 +102,7 @@ fn a_bad_or_partial_file_is_refused_with_its_line() {
         (&b"dn: cn=a\ncn a\n"[..], "a.ldif:2: expected"),
         (b"dn: cn=a\n b\n\ncn: a\n", "a.ldif:4: an entry must start"),
         (b"\n dn: cn=a\n", "a.ldif:2: the line is indented"),
+        (b"dn: cn=a \nmember: cn=b \n c \n", "a.ldif:2: this folded line ends in blanks"),
         (b"# a\ndn: a\n", "a.ldif:2: not a valid DN"),
         (b"dn: cn=a\ncn:: ?\n", "a.ldif:2: the value after"),
         (b"dn: cn=a\r\ncn: M\xfcller\r\n", "a.ldif:2: the value is not UTF-8"),

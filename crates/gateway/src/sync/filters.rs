@@ -55,6 +55,9 @@ fn evaluate_missing(gateway: &Gateway, source: &Source) -> Result<(), String> {
             break;
         }
         let read = source.config.evaluate(&kept.snapshot, &missing).map_err(|error| error.to_string())?;
+        for (filter, error) in &read.failed_filters {
+            log::error!("cannot evaluate {:?} in directory {:?}: {error}", filter.canonical(), source.id);
+        }
         let failures = read.failed_filters.iter().map(|(filter, error)| {
             (filter.canonical().to_owned(), FilterFailure { error: error.to_string(), result_from: None })
         });

@@ -64,7 +64,10 @@ impl Gateway {
         }
         self.publish_reads();
         for (source, ..) in queues.iter().filter(|(source, ..)| source.config.is_ldif()) {
-            if let Some(error) = reader::read(self, source, false).error {
+            let error = reader::read(self, source, false).error;
+            // A store that takes no writes need not stop what it already holds from being served.
+            let can_go_on = source.unsaved.load().is_some() && source.standing().in_force.is_some();
+            if let Some(error) = error.filter(|_| !can_go_on) {
                 return Err(OpenError::Directory { id: source.id.to_string(), error });
             }
         }

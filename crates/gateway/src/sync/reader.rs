@@ -82,6 +82,10 @@ pub(super) fn read(gateway: &Gateway, source: &Source, is_watched: bool) -> Verd
 fn log(source: &Source, before: &Standing, verdict: &Verdict) {
     let (id, now) = (&source.id, source.standing());
     let is_new = |read: &str| before.error.is_some() || before.reads().last().is_none_or(|known| known.id != read);
+    let failed_before = |filter: &str| before.reads().any(|kept| kept.failed_filters.contains_key(filter));
+    for (filter, failure) in now.reads().flat_map(|kept| &kept.failed_filters).filter(|(key, _)| !failed_before(key)) {
+        log::error!("cannot evaluate {filter:?} in directory {id:?}: {}", failure.error);
+    }
     match (&verdict.error, &now.held, &now.in_force) {
         (Some(error), ..) if before.error.as_ref() != Some(error) => {
             log::error!("cannot read directory {id:?}: {error}")

@@ -52,24 +52,39 @@ impl Sync {
 fn in_words(read: &Value, was_accepting: bool) -> String {
     let field = |name: &str| text(read, &format!("/directory/{name}"));
     let id = field("id");
-    match text(read, "/outcome").as_str() {
-        "applied" => {
-            let changes = changes(read, ["gained", "lost"], "Nobody's access changed.");
-            format!("{id}: applied a read of {} users and {} groups.\n{changes}", field("users"), field("groups"))
-        }
-        "held" => format!(
-            "{id}: {}. It has {} users where there were {}, and would take a role from {} of the {} people who hold any.\n\
-             {}\nNothing has changed. If this is right, run: rolebridge sync --accept {}",
-            if was_accepting { "the read that is held now had not been shown" } else { "the read is held" },
-            field("held/users"),
-            field("users"),
-            field("held/losers"),
-            field("held/holders"),
+    let mut lines = match text(read, "/outcome").as_str() {
+        "applied" => vec![
+            format!("{id}: applied a read of {}.", size(read, "/directory")),
+            changes(read, ["gained", "lost"], "Nobody's access changed."),
+        ],
+        "held" => vec![
+            format!(
+                "{id}: {}. It would take a role from {} of the {} people who hold any.",
+                if was_accepting { "the read that is held now had not been shown" } else { "the read is held" },
+                field("held/losers"),
+                field("held/holders"),
+            ),
+            format!("It has {}; the read in force has {}.", size(read, "/directory/held"), size(read, "/directory")),
             changes(read, ["would gain", "would lose"], "Nobody's access would change."),
-            field("held/id"),
-        ),
-        _ => format!("{id}: the read failed, and nobody's access changed. In force: {}.", in_force(read, "/directory")),
-    }
+            format!("Nothing has changed. If this is right, run: rolebridge sync --accept {}", field("held/id")),
+        ],
+        _ => vec![format!(
+            "{id}: the read failed, and nobody's access changed. In force: {}.",
+            in_force(read, "/directory")
+        )],
+    };
+    lines.extend(items(read, "/directory/failed_filters").map(|failed| {
+        format!("The filter {} has no current result: {}", text(failed, "/filter"), text(failed, "/error"))
+    }));
+    lines.join("\n")
+}
+
+fn size(reply: &Value, pointer: &str) -> String {
+    let counted = |noun: &str| match text(reply, &format!("{pointer}/{noun}s")).as_str() {
+        "1" => format!("1 {noun}"),
+        count => format!("{count} {noun}s"),
+    };
+    format!("{} and {}", counted("user"), counted("group"))
 }
 
 fn changes(read: &Value, [gained, lost]: [&'static str; 2], when_none: &str) -> String {

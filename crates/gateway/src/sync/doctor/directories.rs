@@ -36,11 +36,11 @@ pub(super) fn examine(view: &View, status: &DirectoryStatus) -> Vec<Finding> {
         found(FindingKind::ExpiredDirectory, problem, "get a read applied with `rolebridge sync`, or raise max_age");
     }
     if let Some(held) = &status.held {
-        let problem = format!(
-            "a read of the directory {id:?} is held: it has {} users where there were {}, \
-             and would take a role from {} of the {} people who hold any",
-            held.users, status.users, held.losers, held.holders
-        );
+        let reason = match held.losers {
+            0 => "it has no users".to_owned(),
+            losers => format!("it would take a role from {losers} of the {} people who hold any", held.holders),
+        };
+        let problem = format!("a read of the directory {id:?} is held: {reason}");
         let remedy =
             "run `rolebridge sync` to list the losses; then mend the directory, or run `rolebridge sync --accept`";
         found(FindingKind::HeldRead, problem, remedy);
