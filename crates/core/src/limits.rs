@@ -19,3 +19,11 @@ pub fn check_name(what: &'static str, text: &str) -> Result<(), Error> {
         Ok(())
     }
 }
+
+pub fn check_roles_in_write(count: usize) -> Result<(), Error> {
+    if count > ROLES_PER_WRITE {
+        Err(Error::TooMany { what: "roles in one write", limit: ROLES_PER_WRITE })
+    } else {
+        Ok(())
+    }
+}

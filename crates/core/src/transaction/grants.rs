@@ -22,9 +22,7 @@ impl Transaction {
         subject: &Subject,
         roles: &[RoleId],
     ) -> Result<(), Error> {
-        if roles.len() > limits::ROLES_PER_WRITE {
-            return Err(Error::TooMany { what: "roles in one write", limit: limits::ROLES_PER_WRITE });
-        }
+        limits::check_roles_in_write(roles.len())?;
         let node = self.scope(scope)?;
         if !node.is_active() {
             return Err(Error::Suspended(node.path().into()));

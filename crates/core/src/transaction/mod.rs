@@ -6,6 +6,7 @@ mod revert;
 mod roles;
 mod rules;
 mod scopes;
+mod shown;
 
 use std::ops::Deref;
 use std::sync::Arc;
@@ -23,6 +24,7 @@ pub struct Transaction {
     dialect: Arc<str>,
     now: Timestamp,
     note: String,
+    is_revert: bool,
 }
 
 /// What a [`Transaction`] came to.
@@ -35,7 +37,7 @@ pub struct Outcome {
 
 impl Transaction {
     pub fn begin(view: View, dialect: &str, now: Timestamp) -> Self {
-        Self { view, changes: Vec::new(), dialect: dialect.into(), now, note: String::new() }
+        Self { view, changes: Vec::new(), dialect: dialect.into(), now, note: String::new(), is_revert: false }
     }
 
     /// Makes what every store starts with: the built-in roles and the scope `main`.
@@ -53,6 +55,11 @@ impl Transaction {
 
     pub fn now(&self) -> Timestamp {
         self.now
+    }
+
+    /// Whether it undoes an earlier revision. A scope or role that it removes is then one that nothing later uses.
+    pub fn is_revert(&self) -> bool {
+        self.is_revert
     }
 
     pub fn changes(&self) -> &[Change] {

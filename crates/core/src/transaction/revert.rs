@@ -7,6 +7,7 @@ use crate::{Change, Edit, Error, ErrorKind, Grant, View};
 impl Transaction {
     /// Undoes the changes of an earlier revision, or fails with [`Error::Overlap`] if later ones stand in the way.
     pub fn revert(&mut self, changes: &[Change]) -> Result<(), Error> {
+        self.is_revert = true;
         let start = self.view.clone();
         for change in changes.iter().rev().filter_map(Change::inverse) {
             if !self.state.fits(&change) {

@@ -3,6 +3,7 @@
 mod entries;
 mod holders;
 mod lookup;
+mod narrow;
 mod resolve;
 mod spelling;
 

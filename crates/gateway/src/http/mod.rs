@@ -2,6 +2,7 @@
 
 mod body;
 mod call;
+mod json;
 mod mounted;
 mod route;
 mod router;
