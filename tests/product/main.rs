@@ -8,7 +8,9 @@
     reason = "tests fail by panicking"
 )]
 
+mod concord;
 mod directories;
 mod gitlab;
+mod grafana;
 mod native;
 mod support;

@@ -21,6 +21,8 @@ pub(crate) struct Config {
     pub(crate) gitlab: rolebridge_gitlab::Config,
     #[serde(rename = "directory")]
     pub(crate) directories: Vec<DirectoryConfig>,
+    pub(crate) concord: rolebridge_concord::Config,
+    pub(crate) grafana: rolebridge_grafana::Config,
 }
 
 impl Default for Config {
@@ -33,6 +35,8 @@ impl Default for Config {
             tls: None,
             gitlab: rolebridge_gitlab::Config::default(),
             directories: Vec::new(),
+            concord: rolebridge_concord::Config::default(),
+            grafana: rolebridge_grafana::Config::default(),
         }
     }
 }

@@ -1,0 +1,24 @@
+//! Setting and deleting a mapping.
+
+use rolebridge_core::{Error, RoleId, ScopeId, Subject, Transaction, View};
+
+use super::ids::claim_id;
+use crate::records::Parts;
+use crate::view;
+
+/// Replaces a group's roles. With none, the mapping stays.
+pub(crate) fn set_mapping(
+    tx: &mut Transaction,
+    scope: ScopeId,
+    subject: &Subject,
+    roles: &[RoleId],
+) -> Result<(), Error> {
+    let before = View::clone(tx);
+    tx.replace_roles(scope, subject, roles, view::shows)?;
+    claim_id(&before, tx, scope, subject)
+}
+
+pub(crate) fn delete_mapping(tx: &mut Transaction, scope: ScopeId, subject: &Subject) -> Result<(), Error> {
+    tx.replace_roles(scope, subject, &[], view::shows)?;
+    Parts::set(tx, scope, subject, &[])
+}

@@ -1,0 +1,46 @@
+//! What the gateway asks of this dialect.
+
+use rolebridge_core::{Error, Grant, Transaction, View};
+use rolebridge_gateway::{Dialect, Shown};
+use serde_json::json;
+
+use crate::records::{IdOwner, Parts};
+use crate::view::{self, Mapping, teams};
+use crate::{Concord, NAME, review};
+
+impl Dialect for Concord {
+    fn name(&self) -> &'static str {
+        NAME
+    }
+
+    fn show(&self, view: &View, grant: &Grant) -> Result<Shown, String> {
+        let scope = view.scope(grant.scope).map_err(|error| error.to_string())?;
+        let is_mapped = scope.path().eq_ignore_ascii_case(&self.config.scope);
+        if !scope.is_active() {
+            return Err("its scope is marked for deletion".into());
+        }
+        if !is_mapped && !teams::is_team(&self.config, scope) {
+            return Err(format!("its scope is neither Concord's, which is {}, nor a team", self.config.scope));
+        }
+        view::check_shown(view, grant)?;
+        if is_mapped {
+            let mapping = Mapping::of(view, scope.id, &grant.subject);
+            return Ok(Shown { route: "/api/v1/ldap/mapping".into(), entry: json!(mapping.listed(view)) });
+        }
+        if !teams::shows(view, grant) {
+            return Err("a team has only the roles owner, maintainer and developer".into());
+        }
+        let route = format!("/api/v1/org/{}/ldapGroups", scope.path().replace('/', "/team/"));
+        Ok(Shown { route, entry: json!(teams::groups(view, view.grants_for(scope.id, &grant.subject)).first()) })
+    }
+
+    fn check_store(&self, view: &View) -> Result<(), Error> {
+        view.check_records::<Parts>()?;
+        view.check_records::<IdOwner>()
+    }
+
+    fn review(&self, before: &View, tx: &mut Transaction) -> Result<(), Error> {
+        review::protect_scopes(&self.config, before, tx)?;
+        review::keep_ids(&self.config, before, tx)
+    }
+}

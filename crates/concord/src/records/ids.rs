@@ -1,0 +1,78 @@
+//! UUIDs that are worked out from numbers, so that they need not be stored. Clients keep them: never change the sums.
+
+use ring::digest::{SHA256, digest};
+use rolebridge_core::{GrantId, RoleId, Scope};
+use serde::{Deserialize, Serialize};
+use uuid::{Builder, Uuid};
+
+/// The last 48 bits of a mapping's id hold a grant number, masked with the first 48.
+const NUMBER_BITS: u128 = (1 << 48) - 1;
+const MASK_SHIFT: u32 = 80;
+
+/// What a mapping's id stands for. The older is the lesser.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct Serial {
+    grant: GrantId,
+    /// 0 for the grant's own id, and else the number of an id that was made up after that grant.
+    extra: u64,
+}
+
+impl Serial {
+    pub(crate) fn of(grant: GrantId) -> Self {
+        Self { grant, extra: 0 }
+    }
+
+    pub(crate) fn after(grant: GrantId, extra: u64) -> Self {
+        Self { grant, extra }
+    }
+
+    /// The scope's age is part of the id, so that an id from another store finds nothing here.
+    pub(crate) fn id(self, scope: &Scope) -> Uuid {
+        let age = scope.created_at.as_nanosecond();
+        let hash = hashed(&format!("mapping {} {age} {} {}", scope.id, self.grant.0, self.extra)).as_u128();
+        Uuid::from_u128(hash & !NUMBER_BITS | (u128::from(self.grant.0) ^ hash >> MASK_SHIFT) & NUMBER_BITS)
+    }
+
+    /// The grant number within an id. Any UUID gives one.
+    pub(crate) fn grant_within(id: Uuid) -> GrantId {
+        let id = id.as_u128();
+        GrantId(((id ^ id >> MASK_SHIFT) & NUMBER_BITS) as u64)
+    }
+}
+
+pub(crate) fn role_id(role: RoleId) -> String {
+    hashed(&format!("role {}", role.0)).to_string()
+}
+
+pub(crate) fn team_id(scope: &Scope) -> String {
+    hashed(&format!("team {}", scope.id)).to_string()
+}
+
+fn hashed(text: &str) -> Uuid {
+    let bytes = digest(&SHA256, text.as_bytes()).as_ref().first_chunk().copied().unwrap_or_default();
+    Builder::from_random_bytes(bytes).into_uuid()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn scope() -> Scope {
+        serde_json::from_str(r#"{"id": 1, "segment": "main", "created_at": "2020-01-01T00:00:00Z"}"#).unwrap()
+    }
+
+    #[test]
+    fn an_id_leads_back_to_its_grant() {
+        for number in [1, 2, 65_536, (1 << 48) - 1].map(GrantId) {
+            let id = Serial::of(number).id(&scope());
+            assert_eq!((Serial::grant_within(id), id.get_version_num()), (number, 4));
+        }
+    }
+
+    #[test]
+    fn ids_are_the_same_in_every_release() {
+        assert_eq!(Serial::of(GrantId(1)).id(&scope()).to_string(), "c9120d1b-1de0-4ba9-afa8-c9120d1b1de1");
+        assert_eq!(role_id(RoleId(1)), "380d6ed3-a7ec-4f31-af8e-2e0126f9c663");
+        assert_eq!(team_id(&scope()), "054d79a7-2a9a-4595-8448-bbed1c4017df");
+    }
+}

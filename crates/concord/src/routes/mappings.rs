@@ -1,0 +1,74 @@
+//! Upserting, listing and deleting mappings.
+
+use rolebridge_core::{RoleId, Subject, View, limits};
+use rolebridge_gateway::{Need, Route};
+use serde::Deserialize;
+use serde_json::json;
+use uuid::Uuid;
+
+use super::{Call, Reply, ok};
+use crate::error::Error;
+use crate::view::{self, Mapping};
+use crate::{Concord, changes};
+
+const CREATE: &str = "ldapMapping:create";
+pub(super) const UPDATE: &str = "ldapMapping:update";
+
+pub(super) fn routes() -> Vec<Route<Concord>> {
+    vec![
+        Route::get("/api/v1/ldap/mapping", Need::Token, "List mappings", list),
+        Route::post("/api/v1/ldap/mapping", Need::AnyOf(&[CREATE, UPDATE]), "Create or replace a mapping", upsert),
+        Route::delete("/api/v1/ldap/mapping/{id}", Need::AnyOf(&["ldapMapping:delete"]), "Delete a mapping", delete),
+    ]
+}
+
+async fn list(call: Call) -> Reply {
+    let permit = call.authorise()?;
+    ok(Mapping::list(permit.view(), view::scope(permit.view(), &call.surface.config)?))
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Wanted {
+    ldap_dn: String,
+    roles: Option<Vec<String>>,
+}
+
+impl Wanted {
+    fn roles(&self, view: &View) -> Result<Vec<RoleId>, Error> {
+        let names = self.roles.as_deref().unwrap_or_default();
+        limits::check_roles_in_write(names.len())?;
+        let id = |name: &String| Ok(view::roles::named(view, name).ok_or_else(|| Error::unknown_role(name))?.id);
+        names.iter().map(id).collect()
+    }
+}
+
+async fn upsert(call: Call) -> Reply {
+    let permit = call.authorise()?;
+    view::require_reach(permit.view(), &call.surface.config)?;
+    let wanted: Wanted = call.json_object()?;
+    let (subject, concord, caller) = (Subject::name_or_dn(&wanted.ldap_dn)?, call.surface, permit.clone());
+    let reply = permit.write(move |tx| {
+        let scope = view::scope(tx, &concord.config)?;
+        let created = Mapping::of(tx, scope, &subject).serial().is_none();
+        caller.require(if created { CREATE } else { UPDATE })?;
+        let roles = wanted.roles(tx)?;
+        changes::set_mapping(tx, scope, &subject, &roles)?;
+        let id = Mapping::of(tx, scope, &subject).listed(tx).map(|mapping| mapping.id);
+        Ok::<_, Error>(json!({"ok": true, "id": id, "created": created}))
+    });
+    ok(reply.await?)
+}
+
+async fn delete(call: Call) -> Reply {
+    let permit = call.authorise()?;
+    let (id, concord) = (call.path("id").to_owned(), call.surface);
+    let reply = permit.write(move |tx| {
+        let scope = view::scope(tx, &concord.config)?;
+        let subject = Uuid::try_parse(&id).ok().and_then(|id| Mapping::subject_with_id(tx, scope, id)).cloned();
+        let subject = subject.ok_or_else(|| Error::invalid(format!("LDAP group mapping not found: {id}")))?;
+        changes::delete_mapping(tx, scope, &subject)?;
+        Ok::<_, Error>(json!({"ok": true}))
+    });
+    ok(reply.await?)
+}

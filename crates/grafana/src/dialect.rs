@@ -1,0 +1,43 @@
+//! What the gateway asks of this dialect.
+
+use rolebridge_core::{Error, Grant, ScopeId, Transaction, View};
+use rolebridge_gateway::{Dialect, Shown};
+use serde_json::json;
+
+use crate::records::{RoleDetails, Team};
+use crate::view::{self, Org, OrgId, groups, teams};
+use crate::{Grafana, NAME, review};
+
+impl Dialect for Grafana {
+    fn name(&self) -> &'static str {
+        NAME
+    }
+
+    fn show(&self, view: &View, grant: &Grant) -> Result<Shown, String> {
+        let org = view.scope(grant.scope).ok().and_then(Org::of).ok_or("its scope is not bound to an org")?;
+        view::check_shown(view, grant)?;
+        let grants = view.grants_for(org.scope, &grant.subject);
+        let (path, entry) = match Team::of(view, grant.role) {
+            None => ("/api/groupsync/groups".into(), json!(groups::list(view, grants).first())),
+            Some(team) if team.scope == org.scope => {
+                let entry = json!(teams::groups(view, org, grant.role, grants).first());
+                (format!("/api/teams/{}/groups", grant.role.0), entry)
+            }
+            Some(_) => return Err("its role is the membership of a team in another org".into()),
+        };
+        Ok(Shown { route: format!("{path}?targetOrgId={}", org.id), entry })
+    }
+
+    fn seed(&self, tx: &mut Transaction) -> Result<(), Error> {
+        tx.update_scope(ScopeId::MAIN, |main| drop(main.aliases.insert(NAME.into(), OrgId::MAIN.to_string())))
+    }
+
+    fn check_store(&self, view: &View) -> Result<(), Error> {
+        view.check_records::<RoleDetails>()?;
+        view.check_records::<Team>()
+    }
+
+    fn review(&self, before: &View, tx: &mut Transaction) -> Result<(), Error> {
+        review::check(before, tx)
+    }
+}
