@@ -13,4 +13,5 @@ mod directories;
 mod gitlab;
 mod grafana;
 mod native;
+mod operations;
 mod support;

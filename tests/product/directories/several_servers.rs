@@ -1,4 +1,5 @@
 use super::*;
+use crate::support::Cluster;
 
 /// Another server on the first one's store and file.
 fn beside(first: &Server) -> Server {
@@ -15,6 +16,20 @@ fn post(server: &Server, path: &str) -> Value {
 fn servers_on_one_store_agree_on_the_read_in_force_and_the_held_one() {
     let first = staffed(&company(10, 0..10), "");
     let second = beside(&first);
+    assert_agreement(first, second);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn servers_on_postgresql_agree_on_the_read_in_force_and_the_held_one() {
+    let cluster = Cluster::new();
+    let first = cluster.setup("[[directory]]\nldif = 'people.ldif'").file("people.ldif", company(10, 0..10)).start();
+    grant(&first, "staff", "main");
+    let second = cluster.setup(&format!("[[directory]]\nldif = {:?}", first.setup.path("people.ldif"))).start();
+    assert_agreement(first, second);
+}
+
+fn assert_agreement(first: Server, second: Server) {
     let both_have = |scope, count| {
         for server in [&first, &second] {
             eventually("the servers to agree", || (holders(server, scope).len() == count).then_some(()));

@@ -1,6 +1,7 @@
 //! Starting the binary and talking to it.
 
 mod command;
+mod database;
 mod http;
 mod server;
 
@@ -8,6 +9,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 pub(crate) use command::{Output, rolebridge, run};
+pub(crate) use database::Cluster;
 pub(crate) use http::{Client, Reply, encode};
 pub(crate) use server::{Server, Setup};
 
