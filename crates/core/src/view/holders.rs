@@ -86,9 +86,17 @@ impl View {
 
     /// Who holds what in a scope, inherited roles included, by user name. [`Holding::scope`] tells which are inherited.
     pub fn holders(&self, scope: &ScopeNode) -> Vec<Holder<'_>> {
+        self.holders_through(self.lineage(scope).filter(|_| scope.is_active()))
+    }
+
+    /// [`holders`](Self::holders) without what is inherited, and without the cost of it.
+    pub fn direct_holders(&self, scope: &ScopeNode) -> Vec<Holder<'_>> {
+        self.holders_through(std::iter::once(scope))
+    }
+
+    fn holders_through<'a>(&self, scopes: impl Iterator<Item = &'a ScopeNode>) -> Vec<Holder<'_>> {
         let mut holders = BTreeMap::new();
-        let lineage = self.lineage(scope).filter(|_| scope.is_active());
-        for entry in self.entries(lineage.flat_map(|node| self.state.grants.all.in_scope(node.id)).map(AsRef::as_ref)) {
+        for entry in self.entries(scopes.flat_map(|node| self.state.grants.all.in_scope(node.id)).map(AsRef::as_ref)) {
             let subject = &entry.oldest().subject;
             let group = if let GroupKey::Known(_, ix) = self.identify(subject) { Some(ix) } else { None };
             let holdings: Vec<_> = entry.grants().filter_map(|grant| self.in_force(grant, group)).collect();
