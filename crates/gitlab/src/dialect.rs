@@ -1,10 +1,12 @@
 //! What the gateway asks of this dialect.
 
+use std::sync::Arc;
+
 use rolebridge_core::{Error, Grant, Transaction, View};
-use rolebridge_gateway::{Dialect, Shown};
+use rolebridge_gateway::{Dialect, Gateway, Shown};
 
 use crate::view::links;
-use crate::{GitLab, NAME, records};
+use crate::{GitLab, NAME, hooks, purge, records};
 
 impl Dialect for GitLab {
     fn name(&self) -> &'static str {
@@ -22,6 +24,13 @@ impl Dialect for GitLab {
     }
 
     fn review(&self, _before: &View, tx: &mut Transaction) -> Result<(), Error> {
-        records::rules::review(tx)
+        records::rules::review(tx)?;
+        records::deletion::renew_overdue_marks(tx, self.config.deletion_delay)
+    }
+
+    fn start(self: Arc<Self>, gateway: &Gateway) -> std::io::Result<()> {
+        self.audit.follow(gateway);
+        purge::start(gateway, self.config.deletion_delay)?;
+        hooks::start(gateway, &self.config)
     }
 }

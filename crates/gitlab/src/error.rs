@@ -14,8 +14,11 @@ pub enum Error {
     Parameters(String),
     UnsupportedType(String),
     BadRequest(String),
+    /// The reason why no token may do this.
+    Forbidden(&'static str),
     NotFound(&'static str),
     Conflict(String),
+    Unprocessable(String),
     /// A field that the thing being saved cannot take.
     Field(&'static str, String),
     /// The same for a new group, which GitLab words differently.
@@ -24,6 +27,8 @@ pub enum Error {
 
 impl Error {
     pub(crate) const NO_GROUP: Self = Self::NotFound("404 Group Not Found");
+    pub(crate) const NO_PROJECT: Self = Self::NotFound("404 Project Not Found");
+    pub(crate) const NO_ITEM: Self = Self::NotFound("404 Not found");
 
     pub(crate) fn taken(field: &'static str) -> Self {
         Self::Field(field, "has already been taken".into())
@@ -42,6 +47,8 @@ impl Error {
                 json!({"error": format!("The provided content-type '{given}' is not supported.")}),
             ),
             Self::BadRequest(message) => (StatusCode::BAD_REQUEST, json!({"message": message})),
+            Self::Forbidden(reason) => (StatusCode::FORBIDDEN, json!({"message": format!("403 Forbidden - {reason}")})),
+            Self::Unprocessable(fault) => (StatusCode::UNPROCESSABLE_ENTITY, json!({"error": fault})),
             Self::NotFound(message) => (StatusCode::NOT_FOUND, json!({"message": message})),
             Self::Conflict(message) => (StatusCode::CONFLICT, json!({"message": message})),
             Self::Field(field, fault) => (StatusCode::BAD_REQUEST, json!({"message": {field: [fault]}})),

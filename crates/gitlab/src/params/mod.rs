@@ -4,6 +4,8 @@ mod decode;
 pub(crate) mod page;
 
 use actix_web::web::Bytes;
+use jiff::Timestamp;
+use jiff::tz::Offset;
 use rolebridge_core::Level;
 use serde_json::{Map, Value};
 
@@ -20,6 +22,13 @@ pub(crate) struct Params {
 impl Params {
     pub(crate) fn has(&self, name: &str) -> bool {
         self.values.contains_key(name)
+    }
+
+    /// Reads `other` as `name`, unless that was sent too.
+    pub(crate) fn alias(&mut self, name: &str, other: &str) {
+        if let Some(value) = self.values.remove(other) {
+            self.values.entry(name).or_insert(value);
+        }
     }
 
     pub(crate) fn fault(&mut self, name: &str, fault: &str) {
@@ -42,6 +51,11 @@ impl Params {
     pub(crate) fn text(&mut self, name: &str) -> Option<String> {
         let text = as_text(self.values.get(name).filter(|value| !value.is_null())?);
         self.valid(name, text)
+    }
+
+    /// A text that null clears.
+    pub(crate) fn replacement(&mut self, name: &str) -> Option<String> {
+        self.has(name).then(|| self.text(name).unwrap_or_default())
     }
 
     pub(crate) fn integer(&mut self, name: &str) -> Option<i64> {
@@ -78,6 +92,15 @@ impl Params {
     pub(crate) fn required_level(&mut self, name: &str) -> Option<Level> {
         let level = self.require(name).integer(name).and_then(|number| Level::try_from(number).ok());
         self.listed(name, level)
+    }
+
+    /// An ISO 8601 time. Without an offset it is UTC, and a date is its midnight.
+    pub(crate) fn time(&mut self, name: &str) -> Option<Timestamp> {
+        let time = self.given(name)?.as_str().and_then(|text| {
+            let in_utc = || Offset::UTC.to_timestamp(text.parse().ok()?).ok();
+            text.parse().ok().or_else(in_utc)
+        });
+        self.valid(name, time)
     }
 
     /// An array, or one text with commas.

@@ -20,6 +20,8 @@ pub(crate) struct Page {
 }
 
 impl Page {
+    pub(crate) const LARGEST_FIRST: Self = Self { number: 1, size: LARGEST_SIZE };
+
     pub(crate) fn read(params: &mut Params) -> Self {
         let mut positive = |name| params.integer(name).and_then(|n| usize::try_from(n).ok()).filter(|n| *n > 0);
         Self {

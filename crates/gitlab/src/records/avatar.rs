@@ -38,4 +38,8 @@ impl Avatar {
         };
         Ok(Self { media_type: format!("image/{format}"), base64: BASE64_STANDARD.encode(bytes) })
     }
+
+    pub(crate) fn bytes(&self) -> Option<Vec<u8>> {
+        BASE64_STANDARD.decode(&self.base64).ok()
+    }
 }

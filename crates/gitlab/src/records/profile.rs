@@ -97,11 +97,10 @@ pub(crate) struct GroupEdit {
 
 impl GroupEdit {
     pub(crate) fn read(params: &mut Params) -> Self {
-        let mut text = |name| params.has(name).then(|| params.text(name).unwrap_or_default());
         Self {
-            name: text("name"),
-            path: text("path"),
-            description: text("description"),
+            name: params.replacement("name"),
+            path: params.replacement("path"),
+            description: params.replacement("description"),
             visibility: Visibility::read(params),
             avatar: params.file("avatar"),
             settings: Settings::read(params, GROUP_SETTINGS),

@@ -1,8 +1,8 @@
 //! What the records must satisfy.
 
-use rolebridge_core::{Anchor, Change, Error as ModelError, ScopeId, Segment, Transaction, View, limits};
+use rolebridge_core::{Anchor, Change, Error as ModelError, Record, ScopeId, Segment, Transaction, View, limits};
 
-use super::Profile;
+use super::{Profile, Project};
 use crate::error::Error;
 
 const LONGEST_DESCRIPTION: usize = 2_000;
@@ -43,9 +43,27 @@ pub(super) fn group_visibility(view: &View, id: ScopeId) -> Result<(), String> {
         _ if view.children(Some(id)).any(|child| Profile::of(view, child.id).visibility > own) => {
             "there are sub-groups with higher visibility".into()
         }
+        _ if Project::in_group(view, id).any(|project| project.visibility > own) => {
+            "there are projects with higher visibility".into()
+        }
         _ => return Ok(()),
     };
     Err(format!("{} is not allowed since {cause}.", own.word()))
+}
+
+/// A project is no more visible than its group, and differs from the group's others. Gives the field at fault.
+pub(super) fn project_place(view: &View, group: ScopeId, project: &Project) -> Result<(), (&'static str, String)> {
+    let (own, above) = (project.visibility, Profile::of(view, group).visibility);
+    let others = || Project::in_group(view, group).filter(|other| other.id != project.id);
+    if own > above {
+        Err(("visibility_level", format!("{} is not allowed in a {} group.", own.word(), above.word())))
+    } else if others().any(|other| other.name == project.name) {
+        Err(("name", "has already been taken".into()))
+    } else if others().any(|other| other.path.as_str().eq_ignore_ascii_case(project.path.as_str())) {
+        Err(("path", "has already been taken".into()))
+    } else {
+        Ok(())
+    }
 }
 
 /// Holds a revert or an import to the rules that the routes check themselves.
@@ -53,6 +71,13 @@ pub(crate) fn review(tx: &Transaction) -> Result<(), ModelError> {
     for change in tx.changes() {
         let Change::Record(edit) = change else { continue };
         let Anchor::Scope(id) = edit.latest().anchor else { continue };
+        if let Some(project) = edit.after().and_then(|record| {
+            tx.record::<Project>(record.anchor, &record.name).filter(|_| record.kind == Project::KIND)
+        }) {
+            project_place(tx, id, project).map_err(|(field, fault)| {
+                ModelError::Refused(format!("the {field} of GitLab project {}: {fault}", project.id))
+            })?;
+        }
         let [before, after] = [edit.before(), edit.after()]
             .map(|side| side.and_then(|record| record.get::<Profile>()).unwrap_or(Profile::unset()).visibility);
         if before != after {

@@ -1,4 +1,4 @@
-//! Settings that are checked, stored and echoed, and change nothing else.
+//! Settings that a table describes: checked, stored and echoed.
 
 use std::collections::BTreeMap;
 
@@ -13,6 +13,8 @@ pub(crate) enum Kind {
     Number(Option<i64>),
     NumberAmong(&'static [i64], i64),
     WordAmong(&'static [&'static str], &'static str),
+    Name,
+    Names,
 }
 
 pub(crate) type Table = &'static [(&'static str, Kind)];
@@ -39,6 +41,11 @@ impl Settings {
         self.0.retain(|_, value| !value.is_null());
     }
 
+    /// A flag, if it was set.
+    pub(crate) fn flag(&self, name: &str) -> Option<bool> {
+        self.0.get(name)?.as_bool()
+    }
+
     pub(crate) fn shown(&self, table: Table) -> impl Iterator<Item = (String, Value)> {
         table.iter().map(|(name, kind)| ((*name).into(), self.0.get(*name).cloned().unwrap_or_else(|| kind.default())))
     }
@@ -55,6 +62,8 @@ impl Kind {
             Self::WordAmong(allowed, _) => {
                 params.choice(name, &Vec::from_iter(allowed.iter().map(|word| (*word, *word)))).into()
             }
+            Self::Name => params.text(name).filter(|text| !text.is_empty()).into(),
+            Self::Names => params.texts(name).into(),
         }
     }
 
@@ -64,6 +73,8 @@ impl Kind {
             Self::Number(default) => default.into(),
             Self::NumberAmong(_, default) => default.into(),
             Self::WordAmong(_, default) => default.into(),
+            Self::Name => Value::Null,
+            Self::Names => Value::Array(Vec::new()),
         }
     }
 }

@@ -1,14 +1,16 @@
 //! Listing, showing, creating and updating groups.
 
 use actix_web::HttpResponse;
-use rolebridge_core::{ScopeId, ScopeNode};
+use actix_web::http::header::X_CONTENT_TYPE_OPTIONS;
+use rolebridge_core::{Anchor, ScopeId, ScopeNode};
 use rolebridge_gateway::{ADMIN, Route};
 
-use super::{BROWSE, Call, Extras, Reply, WRITE, admit, group};
+use super::{BROWSE, Call, Extras, Reply, WRITE, admit, group, permit, write_group};
 use crate::GitLab;
 use crate::error::Error;
+use crate::params::Params;
 use crate::params::page::Page;
-use crate::records::GroupEdit;
+use crate::records::{Avatar, GroupEdit};
 use crate::view::audience::{Audience, Membership};
 use crate::view::group_list::{Among, GroupQuery};
 use crate::view::groups::Group;
@@ -24,6 +26,8 @@ pub(super) fn routes() -> Vec<Route<GitLab>> {
         }),
         Route::get("/api/v4/groups/{id}", BROWSE, "Show a group", show),
         Route::post("/api/v4/groups", WRITE, "Create a group", create),
+        Route::put("/api/v4/groups/{id}", WRITE, "Update a group", update),
+        Route::get("/api/v4/groups/{id}/avatar", BROWSE, "Download a group's avatar", avatar),
     ]
 }
 
@@ -42,9 +46,13 @@ async fn list(call: Call, below: Option<fn(&ScopeNode) -> Among<'_>>) -> Reply {
 }
 
 async fn show(call: Call) -> Reply {
-    let (extras, permit) = admit(&call, Extras::read)?;
-    let view = permit.view();
-    Ok(HttpResponse::Ok().json(Group::of(view, group(&call, &permit)?).show(view, &extras.detail(&call, &permit))))
+    let ((extras, with_projects), permit) = admit(&call, |params| (Extras::read(params), with_projects(params)))?;
+    let (view, detail) = (permit.view(), extras.detail(&call, &permit));
+    Ok(HttpResponse::Ok().json(Group::of(view, group(&call, &permit)?).show_details(view, &detail, with_projects)))
+}
+
+fn with_projects(params: &mut Params) -> bool {
+    params.flag("with_projects").unwrap_or(true)
 }
 
 async fn create(call: Call) -> Reply {
@@ -54,7 +62,27 @@ async fn create(call: Call) -> Reply {
     let detail = Extras::default().detail(&call, &permit);
     let created = permit.write(move |tx| {
         let id = edit.create(tx, parent)?;
-        Ok(Group::of(tx, tx.scope(id)?).show(tx, &detail))
+        Ok(Group::of(tx, tx.scope(id)?).show_details(tx, &detail, true))
     });
     Ok(HttpResponse::Created().json(created.await.map_err(Error::of_new_group)?))
+}
+
+async fn update(call: Call) -> Reply {
+    let ((edit, with_projects), permit) = admit(&call, |params| (GroupEdit::read(params), with_projects(params)))?;
+    let detail = Extras::default().detail(&call, &permit);
+    let updated = write_group(&call, &permit, move |tx, id| {
+        edit.apply(tx, id)?;
+        Ok(Group::of(tx, tx.scope(id)?).show_details(tx, &detail, with_projects))
+    });
+    Ok(HttpResponse::Ok().json(updated.await?))
+}
+
+async fn avatar(call: Call) -> Reply {
+    let permit = permit(&call)?;
+    let avatar = permit.view().record::<Avatar>(Anchor::Scope(group(&call, &permit)?.id), "");
+    let (bytes, avatar) = avatar.and_then(Avatar::bytes).zip(avatar).ok_or(Error::NotFound("404 Avatar Not Found"))?;
+    Ok(HttpResponse::Ok()
+        .content_type(&*avatar.media_type)
+        .insert_header((X_CONTENT_TYPE_OPTIONS, "nosniff"))
+        .body(bytes))
 }

@@ -5,13 +5,13 @@ use rolebridge_core::{Error as ModelError, Level, RoleId, ScopeId, Subject, Subj
 use rolebridge_gateway::{Permit, Route};
 use serde_json::json;
 
-use super::{Call, READ, Reply, WRITE, admit, group, permit};
+use super::{Call, READ, Reply, WRITE, admit, group, permit, write_group};
 use crate::GitLab;
 use crate::error::Error;
 use crate::params::Params;
 use crate::records::rules::{name_fault, too_long};
 use crate::view::links::{self, Link};
-use crate::view::{groups, member_roles};
+use crate::view::member_roles;
 
 pub(super) fn routes() -> Vec<Route<GitLab>> {
     vec![
@@ -42,9 +42,8 @@ async fn add(call: Call) -> Reply {
         let level = params.required_level("group_access").unwrap_or(Level::NoAccess);
         (level, params.id("member_role_id"), Address::read(params))
     })?;
-    let (id, subject) = (call.path("id").to_owned(), address.subject());
-    let added = permit.write(move |tx| {
-        let scope = groups::find(tx, &id)?.id;
+    let subject = address.subject();
+    let added = write_group(&call, &permit, move |tx, scope| {
         let subject = subject.as_ref().map_err(|fault| Error::Conflict(fault.clone()))?;
         if links::at(tx, scope, subject).is_some() {
             return Err(Error::Conflict(format!("{} has already been taken", address.field())));
@@ -87,11 +86,9 @@ async fn remove(
     permit: &Permit,
     find: impl Fn(&View, ScopeId) -> Option<Link<'_>> + Send + 'static,
 ) -> Reply {
-    let id = call.path("id").to_owned();
-    let removed = permit.write(move |tx| {
-        let scope = groups::find(tx, &id)?.id;
+    let removed = write_group(call, permit, move |tx, scope| {
         let grants = find(tx, scope).ok_or(Error::NotFound("Linked LDAP group not found"))?.grants();
-        Ok::<_, Error>(tx.revoke(scope, &grants)?)
+        Ok(tx.revoke(scope, &grants)?)
     });
     removed.await.map(|()| HttpResponse::NoContent().finish())
 }

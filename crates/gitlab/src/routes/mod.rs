@@ -1,13 +1,19 @@
 //! The handlers. Each checks in GitLab's order: parameters, permission, model.
 
+mod attributes;
+mod audit_events;
+mod deletion;
 mod groups;
+mod hooks;
 mod instance;
 mod ldap;
 mod links;
 mod member_roles;
+mod members;
+mod projects;
 
 use actix_web::HttpResponse;
-use rolebridge_core::ScopeNode;
+use rolebridge_core::{ScopeId, ScopeNode, Transaction};
 use rolebridge_gateway::{ADMIN, Need, Permit, Route};
 
 use crate::GitLab;
@@ -20,12 +26,25 @@ const READ: Need = Need::AnyOf(&["read_api", "api"]);
 /// Without a token, only what is public.
 const BROWSE: Need = Need::AnonymousOr(&["read_api", "api"]);
 const WRITE: Need = Need::AnyOf(&["api"]);
+const ADMINISTER: Need = Need::AnyOf(&[ADMIN]);
 
 pub(crate) type Call = rolebridge_gateway::Call<GitLab>;
 type Reply = Result<HttpResponse, Error>;
 
 pub(crate) fn all() -> Vec<Route<GitLab>> {
-    let families = [instance::routes(), links::routes(), ldap::routes(), member_roles::routes(), groups::routes()];
+    let families = [
+        instance::routes(),
+        links::routes(),
+        ldap::routes(),
+        member_roles::routes(),
+        groups::routes(),
+        deletion::routes(),
+        attributes::routes(),
+        projects::routes(),
+        members::routes(),
+        audit_events::routes(),
+        hooks::routes(),
+    ];
     families.into_iter().flatten().collect()
 }
 
@@ -53,6 +72,16 @@ fn group<'a>(call: &Call, permit: &'a Permit) -> Result<&'a ScopeNode, Error> {
     if may_see { Ok(scope) } else { Err(Error::NO_GROUP) }
 }
 
+/// Commits a change to the group in the path, which is looked up in the latest state.
+async fn write_group<T: Send + 'static>(
+    call: &Call,
+    permit: &Permit,
+    mut change: impl FnMut(&mut Transaction, ScopeId) -> Result<T, Error> + Send + 'static,
+) -> Result<T, Error> {
+    let id = call.path("id").to_owned();
+    permit.write(move |tx| find(tx, &id).map(|scope| scope.id).map_err(Error::from).and_then(|id| change(tx, id))).await
+}
+
 /// What a request asks to have added to each group or project. Only admins get it.
 #[derive(Default)]
 struct Extras {
@@ -75,4 +104,8 @@ impl Extras {
             custom_attributes: self.custom_attributes && is_admin,
         }
     }
+}
+
+fn accepted() -> HttpResponse {
+    HttpResponse::Accepted().json(serde_json::json!({"message": "202 Accepted"}))
 }

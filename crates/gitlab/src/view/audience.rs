@@ -25,6 +25,11 @@ impl Membership {
             all_available: params.flag("all_available"),
         }
     }
+
+    /// A list of projects holds all that is available, unless it asks for `membership`.
+    pub(crate) fn read_for_projects(params: &mut Params) -> Self {
+        Self { all_available: Some(params.flag("membership") != Some(true)), ..Self::read(params) }
+    }
 }
 
 pub(crate) enum Audience {

@@ -1,10 +1,14 @@
 //! Scopes as groups.
 
+use std::cmp::Reverse;
+
 use rolebridge_core::{Anchor, Error, ScopeId, ScopeNode, View};
 use serde_json::{Value, json};
 
+use super::projects::Placed;
 use super::{links, timestamp};
-use crate::records::{Attribute, Avatar, Deletion, GROUP_SETTINGS, Profile};
+use crate::params::page::Page;
+use crate::records::{Attribute, Avatar, Deletion, GROUP_SETTINGS, Profile, Visibility};
 
 /// A scope with what GitLab adds to it.
 #[derive(Clone, Copy)]
@@ -48,7 +52,7 @@ impl<'a> Group<'a> {
         let (scope, anchor, base_url) = (self.scope, Anchor::Scope(self.scope.id), &detail.base_url);
         let link = detail.has_token.then(|| links::first_named(view, scope.id)).flatten();
         let avatar = view.record::<Avatar>(anchor, "");
-        let deletion = view.record::<Deletion>(anchor, "").filter(|_| scope.suspended);
+        let deletion = Deletion::of(view, scope.id);
         let mut shown = json!({
             "id": scope.id,
             "name": self.name(),
@@ -71,6 +75,23 @@ impl<'a> Group<'a> {
             fields.extend(
                 detail.custom_attributes.then(|| ("custom_attributes".into(), attributes(view, scope.id).into())),
             );
+        }
+        shown
+    }
+
+    /// The group as the routes for a single one show it.
+    pub(crate) fn show_details(&self, view: &View, detail: &Detail, with_projects: bool) -> Value {
+        let mut shown = self.show(view, detail);
+        if let Some(fields) = shown.as_object_mut() {
+            fields.insert("runners_token".into(), Value::Null);
+            if with_projects {
+                let mut projects = Vec::from_iter(Placed::in_group(view, self.scope));
+                projects.retain(|placed| detail.has_token || placed.project.visibility == Visibility::Public);
+                projects.sort_by_key(|placed| Reverse(placed.project.id));
+                let first =
+                    Page::LARGEST_FIRST.of(&projects).iter().map(|placed| Value::from(placed.show(view, detail)));
+                fields.extend([("projects".into(), first.collect()), ("shared_projects".into(), json!([]))]);
+            }
         }
         shown
     }

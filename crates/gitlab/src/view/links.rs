@@ -55,7 +55,7 @@ pub(crate) fn of_group(view: &View, scope: ScopeId) -> Vec<Link<'_>> {
 /// The oldest link with a `cn`.
 pub(crate) fn first_named(view: &View, scope: ScopeId) -> Option<Link<'_>> {
     let mut named = view.grants_in(scope).filter(|grant| grant.subject.kind() != SubjectKind::Filter);
-    named.find_map(|grant| standing_for(view, grant).ok())
+    for_group(view, scope, &named.find(|grant| is_shown(view, grant))?.subject)
 }
 
 /// The link that a grant is part of, or why there is none.

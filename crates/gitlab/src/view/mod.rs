@@ -6,6 +6,9 @@ pub(crate) mod groups;
 pub(crate) mod ldap;
 pub(crate) mod links;
 pub(crate) mod member_roles;
+pub(crate) mod members;
+pub(crate) mod project_list;
+pub(crate) mod projects;
 mod text;
 pub(crate) mod users;
 

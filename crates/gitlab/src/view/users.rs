@@ -55,6 +55,10 @@ pub(crate) fn person_id(person: &Person<'_>) -> u64 {
     number(&["user", person.provider(), name.as_str(), if has_namesake { person.user().dn() } else { "" }])
 }
 
+pub(crate) fn caller_id(view: &View, token: &Token) -> u64 {
+    spoken_for(view, token).ok().flatten().map_or_else(|| token_id(&token.name), |person| person_id(&person))
+}
+
 pub(crate) fn token_id(name: &str) -> u64 {
     number(&["token", name])
 }

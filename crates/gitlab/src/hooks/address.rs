@@ -1,0 +1,94 @@
+//! Where a hook may point.
+
+use std::net::{IpAddr, Ipv4Addr};
+
+use ureq::http::Uri;
+use url::{Host, Url};
+
+const LONGEST_URL: usize = 8_192;
+pub(super) const LOCAL_REFUSAL: &str =
+    "is a local address, which needs allow_local_hooks in the [gitlab] configuration";
+
+/// Refuses what can be told without looking a name up. Each delivery judges the address that it dials.
+pub(crate) fn check_url(text: &str, allow_local: bool) -> Result<(), String> {
+    let url = request_uri(text).and_then(|_| Url::parse(text).ok()).ok_or("Invalid url given")?;
+    let is_local = match url.host() {
+        Some(Host::Ipv4(address)) => !is_public(address.into()),
+        Some(Host::Ipv6(address)) => !is_public(address.into()),
+        Some(Host::Domain(name)) => name.trim_end_matches('.').rsplit('.').next() == Some("localhost"),
+        None => true,
+    };
+    if is_local && !allow_local {
+        return Err(format!("Invalid url given: {} {LOCAL_REFUSAL}", url.host_str().unwrap_or_default()));
+    }
+    Ok(())
+}
+
+/// The URL in its normal form, in which a host such as `0x7f.1` is the address that it stands for.
+pub(super) fn request_uri(text: &str) -> Option<Uri> {
+    let is_plain = text.len() <= LONGEST_URL && !text.contains(char::is_control);
+    let url = Url::parse(text).ok().filter(|url| is_plain && matches!(url.scheme(), "http" | "https"))?;
+    url.as_str().parse().ok()
+}
+
+/// False for loopback, private, link-local and every other address that does not lead to the public internet.
+pub(super) fn is_public(address: IpAddr) -> bool {
+    let embedded = |high: u16, low: u16| is_public(Ipv4Addr::from(u32::from(high) << 16 | u32::from(low)).into());
+    match address {
+        IpAddr::V4(address) => !matches!(
+            address.octets(),
+            [0 | 10 | 127 | 224..=255, ..]
+                | [100, 64..=127, ..]
+                | [169, 254, ..]
+                | [172, 16..=31, ..]
+                | [192, 0, 0, _]
+                | [192, 168, ..]
+                | [198, 18 | 19, ..]
+        ),
+        IpAddr::V6(address) => match address.segments() {
+            // Mapped, NAT64 and 6to4 addresses lead to the IPv4 address within them.
+            [0, 0, 0, 0, 0, 0xffff, high, low] | [0x64, 0xff9b, 0, 0, 0, 0, high, low] | [0x2002, high, low, ..] => {
+                embedded(high, low)
+            }
+            // Teredo, which hides one.
+            [0x2001, 0, ..] => false,
+            [first, ..] => (0x2000..0x4000).contains(&first),
+        },
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{check_url, is_public};
+
+    #[test]
+    fn only_public_addresses_pass() {
+        let local = "0.0.0.0 127.0.0.1 127.9.9.9 10.1.2.3 172.16.0.1 172.31.255.255 192.168.0.1 169.254.7.7 100.64.0.1 \
+                     224.0.0.1 255.255.255.255 :: ::1 fe80::1 fd00::1 ff02::1 ::ffff:10.0.0.1 ::10.0.0.1 64:ff9b::7f00:1 \
+                     2002:c0a8:1:: 2001::1";
+        let public =
+            "203.0.113.7 172.15.255.255 172.32.0.0 100.128.0.0 2001:db8::1 ::ffff:203.0.113.7 64:ff9b::cb00:7107";
+        for (addresses, expected) in [(local, false), (public, true)] {
+            for address in addresses.split_whitespace() {
+                assert_eq!(is_public(address.parse().unwrap()), expected, "{address}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_local_host_is_refused_in_any_spelling_unless_allowed() {
+        for host in ["localhost", "LOCALHOST.", "a.localhost", "127.1", "0x7f.1", "2130706433", "[::1]", "a@10.0.0.1"] {
+            let url = format!("http://{host}/");
+            assert!(check_url(&url, false).unwrap_err().contains("allow_local_hooks"), "{url}");
+            assert_eq!(check_url(&url, true), Ok(()));
+        }
+        assert_eq!(check_url("https://hooks.example.com/a?b#c", false), Ok(()));
+    }
+
+    #[test]
+    fn only_web_urls_are_valid() {
+        for url in ["", "example.com", "ftp://example.com", "file:///a", "http://", "http://example.com/a\nb"] {
+            assert_eq!(check_url(url, true), Err("Invalid url given".into()), "{url}");
+        }
+    }
+}
