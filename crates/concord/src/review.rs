@@ -1,5 +1,8 @@
 //! Seeing every write, from any surface, before it commits.
 
+#[cfg(test)]
+mod tests;
+
 use std::collections::HashSet;
 
 use rolebridge_core::{Anchor, Change, Edit, Error, ScopeNode, Subject, Transaction, View};

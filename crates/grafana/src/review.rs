@@ -1,5 +1,8 @@
 //! Seeing every write, from any surface, before it commits.
 
+#[cfg(test)]
+mod tests;
+
 use rolebridge_core::{Change, Edit, Error, Grant, Role, Scope, ScopeId, StoredRecord, Transaction, View};
 
 use crate::NAME;

@@ -1,9 +1,11 @@
 //! Handing a mapping's ids on as its grants come and go.
 
+use std::collections::BTreeSet;
+
 use rolebridge_core::{Error, ScopeId, Subject, Transaction, View};
 
 use crate::NAME;
-use crate::records::{Part, Parts, Serial};
+use crate::records::{IdOwner, Part, Parts, Serial};
 use crate::view::Mapping;
 
 /// The ids that one part answers to. Without a bound, writing a group now by name and now by DN would add ever more.
@@ -43,9 +45,6 @@ pub(super) fn claim_id(before: &View, tx: &mut Transaction, scope: ScopeId, subj
         own.ids.extend(new.oldest_grant_of(&own).map(|grant| Serial::of(grant.id)));
     }
     parts.push(own);
-    for part in parts.iter_mut().filter(|part| part.ids.is_empty()) {
-        part.ids.push(Serial::after(after.last_grant_number(), tx.next_number("concord.mapping")?));
-    }
     record(tx, scope, subject, &new, parts)
 }
 
@@ -78,8 +77,25 @@ fn record(
     mapping: &Mapping<'_>,
     mut parts: Vec<Part>,
 ) -> Result<(), Error> {
+    make_ids_unique(tx, scope, subject, &mut parts)?;
     parts.retain(|part| {
         part.stands_alone || mapping.oldest_grant_of(part).is_some_and(|grant| part.ids != [Serial::of(grant.id)])
     });
     Parts::set(tx, scope, subject, &parts)
+}
+
+/// Leaves each part with ids of its own. A revert can bring back a grant whose id has since been handed on.
+fn make_ids_unique(tx: &mut Transaction, scope: ScopeId, subject: &Subject, parts: &mut [Part]) -> Result<(), Error> {
+    let mut seen = BTreeSet::new();
+    for part in parts {
+        let node = tx.scope(scope)?;
+        let is_free = |serial: Serial| {
+            IdOwner::of(tx, scope, serial.id(node)).is_none_or(|owner| tx.identify(owner) == tx.identify(subject))
+        };
+        part.ids.retain(|serial| is_free(*serial) && seen.insert(*serial));
+        if part.ids.is_empty() {
+            part.ids.push(Serial::after(tx.last_grant_number(), tx.next_number("concord.mapping")?));
+        }
+    }
+    Ok(())
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use rolebridge_core::{Anchor, Error, Folded, Record, ScopeId, Subject, SubjectKind, Transaction, View};
 use serde::{Deserialize, Serialize};
+use uuid::Uuid;
 
 use super::Serial;
 
@@ -38,6 +39,12 @@ pub(crate) struct IdOwner(pub(crate) Subject);
 
 impl Record for IdOwner {
     const KIND: &'static str = "concord.mapping_id";
+}
+
+impl IdOwner {
+    pub(crate) fn of(view: &View, scope: ScopeId, id: Uuid) -> Option<&Subject> {
+        view.record::<Self>(Anchor::Scope(scope), &id.to_string()).map(|owner| &owner.0)
+    }
 }
 
 impl Parts {

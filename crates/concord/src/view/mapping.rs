@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use rolebridge_core::{Anchor, Grant, ScopeId, Subject, View};
+use rolebridge_core::{Grant, ScopeId, Subject, View};
 use serde::Serialize;
 use uuid::Uuid;
 
@@ -45,10 +45,8 @@ impl<'a> Mapping<'a> {
 
     /// A subject of the mapping that answers to this id.
     pub(crate) fn subject_with_id(view: &'a View, scope: ScopeId, id: Uuid) -> Option<&'a Subject> {
-        let subject = match view.record::<IdOwner>(Anchor::Scope(scope), &id.to_string()) {
-            Some(IdOwner(subject)) => subject,
-            None => &view.grant_numbered(scope, Serial::grant_within(id))?.subject,
-        };
+        let of_grant = || Some(&view.grant_numbered(scope, Serial::grant_within(id))?.subject);
+        let subject = IdOwner::of(view, scope, id).or_else(of_grant)?;
         let (mapping, node) = (Self::of(view, scope, subject), view.scope(scope).ok()?);
         mapping.parts().iter().flat_map(|part| &part.ids).any(|serial| serial.id(node) == id).then_some(subject)
     }
