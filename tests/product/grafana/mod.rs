@@ -1,5 +1,6 @@
 //! Grafana's API.
 
+mod clients;
 mod group_sync;
 mod orgs;
 mod refusals;
