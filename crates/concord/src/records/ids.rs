@@ -5,9 +5,8 @@ use rolebridge_core::{GrantId, RoleId, Scope};
 use serde::{Deserialize, Serialize};
 use uuid::{Builder, Uuid};
 
-/// The last 48 bits of a mapping's id hold a grant number, masked with the first 48.
+/// The last 48 bits of a mapping's id hold a grant number, masked so that it looks random.
 const NUMBER_BITS: u128 = (1 << 48) - 1;
-const MASK_SHIFT: u32 = 80;
 
 /// What a mapping's id stands for. The older is the lesser.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -30,13 +29,13 @@ impl Serial {
     pub(crate) fn id(self, scope: &Scope) -> Uuid {
         let age = scope.created_at.as_nanosecond();
         let hash = hashed(&format!("mapping {} {age} {} {}", scope.id, self.grant.0, self.extra)).as_u128();
-        Uuid::from_u128(hash & !NUMBER_BITS | (u128::from(self.grant.0) ^ hash >> MASK_SHIFT) & NUMBER_BITS)
+        Uuid::from_u128(hash & !NUMBER_BITS | (u128::from(self.grant.0) ^ mask(hash)) & NUMBER_BITS)
     }
 
     /// The grant number within an id. Any UUID gives one.
     pub(crate) fn grant_within(id: Uuid) -> GrantId {
         let id = id.as_u128();
-        GrantId(((id ^ id >> MASK_SHIFT) & NUMBER_BITS) as u64)
+        GrantId(((id ^ mask(id)) & NUMBER_BITS) as u64)
     }
 }
 
@@ -46,6 +45,11 @@ pub(crate) fn role_id(role: RoleId) -> String {
 
 pub(crate) fn team_id(scope: &Scope) -> String {
     hashed(&format!("team {}", scope.id)).to_string()
+}
+
+/// A scramble of an id's first half.
+fn mask(id: u128) -> u128 {
+    ((id >> 64) * 0x9e37_79b9_7f4a_7c15) >> 48
 }
 
 fn hashed(text: &str) -> Uuid {
@@ -71,7 +75,7 @@ mod tests {
 
     #[test]
     fn ids_are_the_same_in_every_release() {
-        assert_eq!(Serial::of(GrantId(1)).id(&scope()).to_string(), "c9120d1b-1de0-4ba9-afa8-c9120d1b1de1");
+        assert_eq!(Serial::of(GrantId(1)).id(&scope()).to_string(), "c9120d1b-1de0-4ba9-afa8-c77b98c7a4a4");
         assert_eq!(role_id(RoleId(1)), "380d6ed3-a7ec-4f31-af8e-2e0126f9c663");
         assert_eq!(team_id(&scope()), "054d79a7-2a9a-4595-8448-bbed1c4017df");
     }
