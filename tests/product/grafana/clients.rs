@@ -9,9 +9,10 @@ use crate::support::{Output, Server, repository, run};
 
 const PYTHON: &str = "target/clients/python/bin/python";
 
+/// Runs a program that knows of this server and of no other, nor of a proxy.
 fn drive(server: &Server, program: &str, arguments: &[&str]) -> Output {
     let mut command = Command::new(repository(program));
-    command.current_dir(repository("")).args(arguments).env("no_proxy", "127.0.0.1").env("NO_PROXY", "127.0.0.1");
+    command.current_dir(repository("")).args(arguments).env_clear().env("HOME", server.setup.path(""));
     run(command.env("ROLEBRIDGE_URL", &server.url).env("ROLEBRIDGE_TOKEN", &server.admin_token)).exits(0)
 }
 
