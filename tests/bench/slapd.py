@@ -1,0 +1,44 @@
+"""The OpenLDAP server that rolebridge reads, and is compared with."""
+
+import os
+import signal
+import subprocess
+
+from .data import SUFFIX, Company, user_dn
+from .process import REPOSITORY, cpu_seconds, free_port
+
+READER = f"cn=reader,{SUFFIX}"
+PASSWORD = "reader-test"
+
+
+class Slapd:
+    def __init__(self, company: Company) -> None:
+        self.company = company
+        folder, port = company.folder / "slapd", free_port()
+        start = [REPOSITORY / "tests/servers/start-openldap", folder, str(port), company.ldif]
+        subprocess.run([str(part) for part in start], check=True, stdout=subprocess.DEVNULL)
+        self.url = f"ldap://127.0.0.1:{port}"
+        self.pid = int((folder / "pid").read_text())
+
+    def stop(self) -> None:
+        os.kill(self.pid, signal.SIGTERM)
+
+    def _search(self, *arguments: str) -> list[str]:
+        return ["ldapsearch", "-x", "-LLL", "-H", self.url, "-D", READER, "-w", PASSWORD, "-b", SUFFIX, *arguments]
+
+    def dump(self) -> None:
+        subprocess.run(self._search("-E", "pr=500/noprompt"), check=True, stdout=subprocess.DEVNULL)
+
+    def cpu_per_member_search(self, connections: int, searches_each: int) -> float:
+        """Seconds of the server's CPU for one indexed search, over connections that stay bound."""
+        commands = []
+        for connection in range(connections):
+            values = self.company.folder / f"members{connection}"
+            users = range(connection * searches_each, (connection + 1) * searches_each)
+            values.write_text("".join(f"{user_dn(user % self.company.users)}\n" for user in users))
+            commands.append(self._search("-f", str(values), "(member=%s)", "1.1"))
+        before = cpu_seconds(self.pid)
+        clients = [subprocess.Popen(command, stdout=subprocess.DEVNULL) for command in commands]
+        if any([client.wait() for client in clients]):
+            raise RuntimeError("ldapsearch failed")
+        return (cpu_seconds(self.pid) - before) / (connections * searches_each)
