@@ -12,6 +12,7 @@ mod concord;
 mod directories;
 mod gitlab;
 mod grafana;
+mod laws;
 mod native;
 mod operations;
 mod support;

@@ -63,7 +63,9 @@ fn no_dialect_shows_a_grant_as_more_than_it_is() {
                 let address = model.world.meaning(&entry.spelling);
                 let grants = expected.get(&address).unwrap_or_else(|| panic!("{face:?} made up {entry:?}"));
                 let roles: BTreeSet<_> = match face {
-                    Face::GitLab => [grants.iter().filter_map(|grant| level(&grant.role)).max().unwrap().to_string()].into(),
+                    Face::GitLab => {
+                        [grants.iter().filter_map(|grant| level(&grant.role)).max().unwrap().to_string()].into()
+                    }
                     _ => grants.iter().map(|grant| grant.role.clone()).collect(),
                 };
                 assert_eq!(entry.roles, roles, "{face:?} {entry:?}");
@@ -86,7 +88,8 @@ fn the_native_api_says_which_dialects_show_a_grant_and_why_the_others_do_not() {
     explore(500..508, |Walk { product, model, .. }| {
         for (grant, item) in product.grants() {
             for faces in [&[Face::GitLab][..], &[Face::Concord], &[Face::GroupSync, Face::TeamSync]] {
-                let (dialect, shows) = (faces[0].dialect(), faces.iter().any(|face| model.address(*face, &grant).is_some()));
+                let (dialect, shows) =
+                    (faces[0].dialect(), faces.iter().any(|face| model.address(*face, &grant).is_some()));
                 assert_eq!(item["shown"][dialect].is_string(), shows, "{dialect}: {item}");
                 let reason = item["hidden"][dialect].as_str().filter(|reason| !reason.is_empty());
                 assert_eq!(reason.is_some(), !shows, "{dialect}: {item}");
@@ -123,13 +126,15 @@ fn check_one_answer_in(Walk { product, model, .. }: &Walk, scope: usize) {
     expected.retain(|_, access| !access.is_empty());
 
     let holders = product.get(&format!("/api/rolebridge/v1/scopes/{path}/holders"));
-    let holders = list(&holders["holders"]).iter().map(|holder| (text(&holder["user"]), product.access(&holder["access"])));
+    let holders =
+        list(&holders["holders"]).iter().map(|holder| (text(&holder["user"]), product.access(&holder["access"])));
     assert_eq!(BTreeMap::from_iter(holders), expected);
 
     let members = product.get(&format!("/api/v4/groups/{path}/members/all"));
-    let members = list(&members).iter().map(|member| (text(&member["username"]), member["access_level"].as_u64().unwrap()));
-    let highest = expected.iter().filter_map(|(person, access)| {
-        Some((*person, access.iter().filter_map(|(_, role)| level(role)).max()?))
-    });
+    let members =
+        list(&members).iter().map(|member| (text(&member["username"]), member["access_level"].as_u64().unwrap()));
+    let highest = expected
+        .iter()
+        .filter_map(|(person, access)| Some((*person, access.iter().filter_map(|(_, role)| level(role)).max()?)));
     assert_eq!(BTreeMap::from_iter(members), BTreeMap::from_iter(highest));
 }

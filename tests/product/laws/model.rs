@@ -78,8 +78,15 @@ impl Model {
         let as_name = self.world.meaning(&Spelling::new(Kind::Name, &name, Some(&meaning.provider)));
         let has_it_too = |other: &Grant| {
             let others = self.world.meaning(&other.spelling);
-            let called = if other.spelling.kind == Kind::Dn { other.spelling.leading_cn() } else { Some(other.spelling.folded()) };
-            other.scope == grant.scope && others != meaning && others.provider == meaning.provider && called == Some(name.clone())
+            let called = if other.spelling.kind == Kind::Dn {
+                other.spelling.leading_cn()
+            } else {
+                Some(other.spelling.folded())
+            };
+            other.scope == grant.scope
+                && others != meaning
+                && others.provider == meaning.provider
+                && called == Some(name.clone())
         };
         let is_free = self.world.named(&meaning.provider, &name).is_empty() && !self.grants.iter().any(has_it_too);
         (as_name == meaning || is_free).then_some(as_name)

@@ -115,11 +115,17 @@ impl Walk {
     }
 
     fn add_link(&mut self, scope: usize) {
-        let ((spelling, mut body), role) = (self.link(), self.pick(&["no_access", "guest", "developer", "deployer", "owner"]));
+        let ((spelling, mut body), role) =
+            (self.link(), self.pick(&["no_access", "guest", "developer", "deployer", "owner"]));
         body["group_access"] = json!(level(role));
         body["member_role_id"] = if role == "deployer" { self.product.deployer_id.clone() } else { Value::Null };
         let is_taken = self.shows(Face::GitLab, scope, &spelling);
-        self.send("POST", &format!("/api/v4/groups/{}/ldap_group_links", scope + 1), body, if is_taken { 409 } else { 201 });
+        self.send(
+            "POST",
+            &format!("/api/v4/groups/{}/ldap_group_links", scope + 1),
+            body,
+            if is_taken { 409 } else { 201 },
+        );
         if !is_taken {
             self.add(Face::GitLab, scope, spelling, &[role]);
         }
@@ -188,7 +194,8 @@ impl Walk {
         let ((kind, group), role) = (self.pick(&[(Kind::Everyone, "*"), (Kind::Filter, FILTER)]), self.pick(&ROLES));
         let (spelling, world) = (Spelling::new(kind, group, None), &self.model.world);
         let is_there = self.model.grants.iter().any(|grant| {
-            (grant.scope, grant.role.as_str(), world.meaning(&grant.spelling)) == (scope, role, world.meaning(&spelling))
+            (grant.scope, grant.role.as_str(), world.meaning(&grant.spelling))
+                == (scope, role, world.meaning(&spelling))
         });
         let body = json!({"group": group, "role": role, "scope": SCOPES[scope]});
         self.send("POST", "/api/rolebridge/v1/grants", body, if is_there { 200 } else { 201 });

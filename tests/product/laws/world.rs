@@ -66,7 +66,9 @@ impl World {
         let group = |provider, dn, names, members| Group { provider, dn, names, members };
         Self(vec![
             match moved {
-                false => group(DEFAULT, "cn=devs,ou=groups,dc=example", &["devs"], &["ana", "cn=ops,ou=groups,dc=example"]),
+                false => {
+                    group(DEFAULT, "cn=devs,ou=groups,dc=example", &["devs"], &["ana", "cn=ops,ou=groups,dc=example"])
+                }
                 true => group(DEFAULT, "cn=devs,ou=other,dc=example", &["devs"], &["dana"]),
             },
             group(DEFAULT, "cn=ops,ou=groups,dc=example", &["ops", "sre"], &["ben", "cn=admins,ou=groups,dc=example"]),
@@ -98,7 +100,8 @@ impl World {
     }
 
     pub(super) fn confirmed(&self, meaning: &Meaning) -> Option<&Group> {
-        let is_it = |group: &&Group| (group.provider, Kind::Dn, group.dn) == (&meaning.provider, meaning.kind, &meaning.key);
+        let is_it =
+            |group: &&Group| (group.provider, Kind::Dn, group.dn) == (&meaning.provider, meaning.kind, &meaning.key);
         self.0.iter().find(is_it)
     }
 

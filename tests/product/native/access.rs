@@ -22,7 +22,8 @@ fn resolve(server: &Server, claim: Value) -> Value {
 #[test]
 fn each_awkward_group_has_its_expected_members() {
     let server = Server::awkward("");
-    let expected: Value = serde_json::from_slice(&std::fs::read(repository("tests/data/awkward.json")).unwrap()).unwrap();
+    let expected: Value =
+        serde_json::from_slice(&std::fs::read(repository("tests/data/awkward.json")).unwrap()).unwrap();
     for (number, (group, people)) in expected.as_object().unwrap().iter().enumerate() {
         let scope = format!("case{number}");
         server.run(&["scope", "set", &scope]).exits(0);
@@ -58,7 +59,8 @@ fn claims_work_without_a_directory_but_not_for_another_provider() {
 #[test]
 fn a_name_in_two_directories_needs_a_provider_and_their_shared_dn_reaches_one() {
     let config = "[[directory]]\nid = 'a'\nldif = 'x.ldif'\ndefault = true\n[[directory]]\nid = 'b'\nldif = 'x.ldif'";
-    let server = Setup::new(config).file("x.ldif", std::fs::read(repository("tests/data/awkward.ldif")).unwrap()).start();
+    let server =
+        Setup::new(config).file("x.ldif", std::fs::read(repository("tests/data/awkward.ldif")).unwrap()).start();
     server.run(&["grant", "cn=ring-a,ou=groups,dc=example,dc=com", "owner"]).exits(0);
     let access = |query: &str| server.admin().get(&format!("/api/rolebridge/v1/users/ana/access{query}"));
     assert!(access("").is(409).text().contains("a and b"));
@@ -76,7 +78,8 @@ fn a_limited_token_sees_its_subtree_and_what_holds_there() {
     }
     let limited = server.client(&server.token(&["rolebridge:read"], Some("acme/payments")));
     let access = |query: &str| limited.get(&format!("/api/rolebridge/v1/users/ana/access{query}"));
-    let (own, inherited) = (json!({"scope": "acme/payments", "role": "developer"}), json!({"scope": "acme", "role": "guest"}));
+    let (own, inherited) =
+        (json!({"scope": "acme/payments", "role": "developer"}), json!({"scope": "acme", "role": "guest"}));
     assert_eq!(access("").is(200).json()["access"], json!([own]));
     assert_eq!(access("?scope=acme/payments").is(200).json()["access"], json!([inherited, own]));
     access("?scope=other").is(403);

@@ -3,11 +3,19 @@ use crate::support::{Server, rolebridge, run};
 #[test]
 fn granting_twice_changes_nothing_and_revoking_takes_every_spelling() {
     let server = Server::awkward("");
-    assert_eq!(server.run(&["grant", "ring-a", "Developer"]).exits(0).stdout, "ring-a now has developer in main (revision 3).\n");
-    assert_eq!(server.run(&["grant", "RING-A", "30"]).exits(0).stdout, "RING-A already has developer in main (revision 3).\n");
+    assert_eq!(
+        server.run(&["grant", "ring-a", "Developer"]).exits(0).stdout,
+        "ring-a now has developer in main (revision 3).\n"
+    );
+    assert_eq!(
+        server.run(&["grant", "RING-A", "30"]).exits(0).stdout,
+        "RING-A already has developer in main (revision 3).\n"
+    );
     server.run(&["revoke", "cn=ring-a,ou=groups,dc=example,dc=com", "developer"]).exits(0);
     assert!(server.run(&["grants"]).exits(0).stdout.starts_with("There are no grants"));
-    assert!(server.run(&["revoke", "ring-a", "developer"]).exits(1).stderr.contains("has no grant of developer in main"));
+    assert!(
+        server.run(&["revoke", "ring-a", "developer"]).exits(1).stderr.contains("has no grant of developer in main")
+    );
 }
 
 #[test]
@@ -56,7 +64,10 @@ fn tables_align_wide_characters_and_defuse_terminal_codes() {
     server.run(&["grant", "開発部", "guest"]).exits(0);
     server.run(&["grant", "a\x1b[2J\nb", "owner"]).exits(0);
     let listing = server.run(&["grants"]).exits(0).stdout;
-    assert!(listing.contains("main   開発部         guest") && listing.contains(r"main   a\u{1b}[2J\nb  owner"), "{listing}");
+    assert!(
+        listing.contains("main   開発部         guest") && listing.contains(r"main   a\u{1b}[2J\nb  owner"),
+        "{listing}"
+    );
     assert!(!listing.contains('\x1b'));
 }
 
@@ -65,14 +76,22 @@ fn the_admin_token_goes_to_no_other_server() {
     let (server, other) = (Server::empty(), Server::empty());
     let refusal = run(server.setup.command(&["grants"]).env("ROLEBRIDGE_URL", &other.url)).exits(1);
     assert!(refusal.stderr.contains("set ROLEBRIDGE_TOKEN"), "{refusal:?}");
-    run(server.setup.command(&["grants"]).env("ROLEBRIDGE_URL", &other.url).env("ROLEBRIDGE_TOKEN", &other.admin_token)).exits(0);
+    run(server
+        .setup
+        .command(&["grants"])
+        .env("ROLEBRIDGE_URL", &other.url)
+        .env("ROLEBRIDGE_TOKEN", &other.admin_token))
+    .exits(0);
 }
 
 #[test]
 fn wrong_usage_exits_2_and_each_shell_has_completions() {
     run(rolebridge().args(["grant", "devs"])).exits(2);
     run(rolebridge().args(["token", "create", "x", "--expires", "soon"])).exits(2);
-    assert_eq!(run(rolebridge().arg("--version")).exits(0).stdout, format!("rolebridge {}\n", env!("CARGO_PKG_VERSION")));
+    assert_eq!(
+        run(rolebridge().arg("--version")).exits(0).stdout,
+        format!("rolebridge {}\n", env!("CARGO_PKG_VERSION"))
+    );
     for shell in ["bash", "zsh", "fish"] {
         assert!(run(rolebridge().args(["completions", shell])).exits(0).stdout.contains("grafana-org"), "{shell}");
     }

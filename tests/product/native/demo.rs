@@ -10,9 +10,11 @@ struct Demo(Child, String);
 impl Demo {
     fn start(folder: &Path) -> Self {
         let mut command = rolebridge();
-        command.current_dir(folder).args(["serve", "--demo", "--listen", "127.0.0.1:0"]);
+        command.current_dir(folder).args(["serve", "--demo", "--listen", "127.0.0.1:0"]).env("RUST_LOG", "warn");
         let mut demo = Self(command.stdout(File::create(folder.join("out")).unwrap()).spawn().unwrap(), String::new());
-        demo.1 = eventually("the tour", || fs::read_to_string(folder.join("out")).ok().filter(|out| out.contains("explain")));
+        demo.1 = eventually("the tour", || {
+            fs::read_to_string(folder.join("out")).ok().filter(|out| out.contains("explain"))
+        });
         demo
     }
 }
@@ -45,7 +47,7 @@ fn the_three_curl_lines_work_as_pasted() {
     let lines = demo.1.lines().filter(|line| line.starts_with("curl "));
     let printed: Vec<_> = lines.map(|line| run(Command::new("sh").args(["-c", line])).exits(0).stdout).collect();
     let [link, lists, access] = printed.as_slice() else { panic!("{}", demo.1) };
-    assert!(link.contains(r#""cn":"support","group_access":20"#), "{link}");
+    assert!(link.contains(r#""cn":"support""#) && link.contains(r#""group_access":20"#), "{link}");
     assert!(lists.contains(r#""ldapDn":"cn=support,ou=groups,dc=example,dc=com","roles":["reporter"]"#), "{lists}");
     assert!(lists.contains(r#""groupID":"support","mappings":{"1":{"roles":["reporter"]}}"#), "{lists}");
     assert!(access.contains(r#""role":"reporter""#) && access.contains("cn=helpdesk"), "{access}");
