@@ -25,6 +25,7 @@ mod filter;
 mod folded;
 mod grant;
 pub mod limits;
+pub mod plan;
 mod record;
 mod role;
 mod scope;

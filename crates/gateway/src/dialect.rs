@@ -6,6 +6,7 @@ use rolebridge_core::{Error, Grant, Transaction, View};
 use serde::Serialize;
 
 use crate::Gateway;
+use crate::migrate::{Format, Remote};
 
 pub trait Dialect: Send + Sync + 'static {
     /// The name that revisions, grants and aliases carry. The same as its [`Surface::NAME`](crate::Surface::NAME).
@@ -29,6 +30,16 @@ pub trait Dialect: Send + Sync + 'static {
     /// and not the size of the store.
     fn review(&self, _before: &View, _tx: &mut Transaction) -> Result<(), Error> {
         Ok(())
+    }
+
+    /// The product's files, for import and export.
+    fn formats(&self) -> Vec<Arc<dyn Format>> {
+        Vec::new()
+    }
+
+    /// A new conversation with each of the product's APIs, for import and push.
+    fn remotes(&self) -> Vec<Box<dyn Remote>> {
+        Vec::new()
     }
 
     /// Starts the threads that this dialect needs in a running server.

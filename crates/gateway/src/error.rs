@@ -88,6 +88,8 @@ pub enum OpenError {
     Gateway(#[from] Error),
     #[error("directory {id:?}: {error}")]
     Directory { id: String, error: String },
+    #[error("{0}")]
+    Migration(String),
     #[error("the route {0} clashes with another")]
     RouteClash(String),
     #[error("cannot start a thread: {0}")]

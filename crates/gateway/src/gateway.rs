@@ -9,6 +9,7 @@ use rolebridge_store::Store;
 use crate::commit::Committer;
 use crate::http::{Router, Traffic};
 use crate::metrics::Sources;
+use crate::migrate::Catalogue;
 use crate::publish::Publisher;
 use crate::{Dialect, Error, OpenError, Permit, Publication, RouteInfo, SigningKey, Wiring};
 
@@ -26,6 +27,7 @@ pub(crate) struct Parts {
     pub(crate) sync: OnceLock<crate::sync::Engine>,
     pub(crate) traffic: Arc<Traffic>,
     pub(crate) metrics: Sources,
+    pub(crate) catalogue: Catalogue,
 }
 
 impl Gateway {
@@ -33,6 +35,8 @@ impl Gateway {
     pub fn open(store: Arc<dyn Store>, key: SigningKey, wiring: Wiring) -> Result<Self, OpenError> {
         let dialects: Arc<[_]> = wiring.dialects.into();
         let router = Router::new(wiring.surfaces)?;
+        let catalogue =
+            Catalogue::new(wiring.formats, wiring.migration, dialects.clone()).map_err(OpenError::Migration)?;
         let view = crate::commit::replay(&*store)?;
         view.check_records::<crate::Token>().map_err(Error::from)?;
         dialects.iter().try_for_each(|dialect| dialect.check_store(&view)).map_err(Error::from)?;
@@ -41,8 +45,18 @@ impl Gateway {
         let publisher = Arc::new(Publisher::new(view));
         let committer = Committer::start(store.clone(), publisher.clone())?;
         let (sync, traffic, metrics) = (OnceLock::new(), Traffic::start()?, Sources::default());
-        let gateway =
-            Self(Arc::new(Parts { store, key, dialects, router, publisher, committer, sync, traffic, metrics }));
+        let gateway = Self(Arc::new(Parts {
+            store,
+            key,
+            dialects,
+            router,
+            publisher,
+            committer,
+            sync,
+            traffic,
+            metrics,
+            catalogue,
+        }));
         if is_new {
             gateway.seed()?;
         }

@@ -54,6 +54,11 @@ impl Permit {
         &self.view
     }
 
+    /// The same rights, over the model as it is by now.
+    pub(crate) fn refreshed(&self) -> Self {
+        Self { view: self.gateway.view().limited_to(self.view.limit()), ..self.clone() }
+    }
+
     /// The caller's token. There is none on a route that allows anonymous calls, or for the gateway itself.
     pub fn token(&self) -> Option<&Token> {
         if let Caller::Token(token) = &self.caller { Some(token) } else { None }

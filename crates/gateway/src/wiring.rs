@@ -3,12 +3,15 @@
 use std::sync::Arc;
 
 use crate::http::Mounted;
+use crate::migrate::{Format, Settings};
 use crate::{Dialect, Surface};
 
 #[derive(Default)]
 pub struct Wiring {
     pub(crate) dialects: Vec<Arc<dyn Dialect>>,
     pub(crate) surfaces: Vec<Mounted>,
+    pub(crate) formats: Vec<Arc<dyn Format>>,
+    pub(crate) migration: Settings,
 }
 
 impl Wiring {
@@ -17,6 +20,11 @@ impl Wiring {
         self.dialects.push(dialect.clone());
         self.surfaces.push(Mounted::new(dialect));
         self
+    }
+
+    /// Sets the formats that belong to no product, and the configured targets and translations.
+    pub fn migration(self, formats: Vec<Arc<dyn Format>>, migration: Settings) -> Self {
+        Self { formats, migration, ..self }
     }
 
     /// Adds routes that belong to no product.

@@ -1,8 +1,10 @@
 //! The configuration file.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use rolebridge_directory::DirectoryConfig;
+use rolebridge_gateway::migrate::{Tables, Target};
 use serde::Deserialize;
 
 use crate::database_url::DatabaseUrl;
@@ -23,6 +25,9 @@ pub(crate) struct Config {
     pub(crate) directories: Vec<DirectoryConfig>,
     pub(crate) concord: rolebridge_concord::Config,
     pub(crate) grafana: rolebridge_grafana::Config,
+    #[serde(rename = "target")]
+    pub(crate) targets: Vec<Target>,
+    pub(crate) translate: BTreeMap<String, Tables>,
 }
 
 impl Default for Config {
@@ -37,6 +42,8 @@ impl Default for Config {
             directories: Vec::new(),
             concord: rolebridge_concord::Config::default(),
             grafana: rolebridge_grafana::Config::default(),
+            targets: Vec::new(),
+            translate: BTreeMap::new(),
         }
     }
 }
@@ -61,6 +68,8 @@ impl Config {
         config.directories.iter_mut().for_each(|directory| directory.resolve_paths(folder));
         DirectoryConfig::validate_all(&config.directories)
             .map_err(|error| Failure(format!("{}:{}: {error}", path.display(), directory_line(&text, error.index))))?;
+        config.targets.iter_mut().for_each(|target| target.resolve_paths(folder));
+        DirectoryConfig::validate_all(&config.directories).context(path.display())?;
         Ok(config)
     }
 }

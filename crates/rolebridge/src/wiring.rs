@@ -1,13 +1,16 @@
 //! What the server offers. A dialect is one line here.
 
 use rolebridge_gateway::Wiring;
+use rolebridge_gateway::migrate::Settings;
 
 use crate::config::Config;
 
 pub(crate) fn wiring(config: &Config) -> Wiring {
+    let migration = Settings { targets: config.targets.clone(), tables: config.translate.clone() };
     Wiring::default()
         .dialect(rolebridge_gitlab::GitLab::new(config.gitlab.clone(), config.public_url()))
         .dialect(rolebridge_concord::Concord::new(config.concord.clone()))
         .dialect(rolebridge_grafana::Grafana::new(config.grafana.clone()))
         .surface(rolebridge_admin::Api)
+        .migration(rolebridge_admin::formats(), migration)
 }

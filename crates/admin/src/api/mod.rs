@@ -5,7 +5,9 @@ mod aliases;
 mod directories;
 mod grants;
 mod health;
+mod history;
 mod holders;
+mod migration;
 mod operations;
 mod problem;
 mod roles;
@@ -43,6 +45,8 @@ impl Surface for Api {
         routes.extend(roles::routes());
         routes.extend(scopes::routes());
         routes.extend(directories::routes());
+        routes.extend(history::routes());
+        routes.extend(migration::routes());
         routes.extend(tokens::routes());
         routes.extend(operations::routes());
         routes

@@ -14,6 +14,7 @@ mod slots;
 mod source;
 mod standing;
 mod status;
+mod trial;
 mod verdict;
 mod watch;
 

@@ -5,6 +5,8 @@ mod backup;
 mod client;
 mod doctor;
 mod grants;
+mod history;
+mod migrate;
 mod options;
 mod output;
 mod role;
@@ -62,6 +64,11 @@ enum Command {
     Who(access::Who),
     Sync(sync::Sync),
     Doctor(doctor::Doctor),
+    History(history::History),
+    Revert(history::Revert),
+    Import(migrate::Import),
+    Export(migrate::Export),
+    Push(migrate::Push),
     Backup(backup::Backup),
     Restore(backup::Restore),
     /// Print the completion script for a shell
@@ -85,6 +92,11 @@ impl Command {
             Self::Who(command) => command.run(options),
             Self::Sync(command) => command.run(options),
             Self::Doctor(command) => command.run(options),
+            Self::History(command) => command.run(options),
+            Self::Revert(command) => command.run(options),
+            Self::Import(command) => command.run(options),
+            Self::Export(command) => command.run(options),
+            Self::Push(command) => command.run(options),
             Self::Backup(command) => command.run(options),
             Self::Restore(command) => command.run(options),
             Self::Completions { shell } => {

@@ -1,0 +1,87 @@
+//! One grant in each row: `group`, `role`, `scope` and `provider`.
+
+mod cell;
+mod read;
+mod rows;
+
+use rolebridge_core::plan::{Export, Product, Reading, Standing, TheirRole, WantedScope};
+use rolebridge_core::{Level, Role, ScopeNode, Subject, SubjectKind, View};
+use rolebridge_gateway::Surface;
+use rolebridge_gateway::migrate::{Fault, File, Format};
+
+pub(super) struct Csv;
+
+impl Product for Csv {
+    fn dialect(&self) -> &'static str {
+        crate::Api::NAME
+    }
+
+    fn has_tree(&self) -> bool {
+        true
+    }
+
+    fn place_of(&self, _: &View, scope: &ScopeNode) -> Result<String, String> {
+        Ok(scope.path().into())
+    }
+
+    fn admits(&self, place: &str) -> Result<(), String> {
+        WantedScope::at(place).map(drop).map_err(|error| error.to_string())
+    }
+
+    fn scope_for(&self, _: &View, place: &str) -> Result<WantedScope, String> {
+        WantedScope::at(place).map_err(|error| error.to_string())
+    }
+
+    fn role_of(&self, _: &View, _: &str, role: &Role) -> Result<TheirRole, String> {
+        let loose = role.name.to_lowercase().replace(' ', "_");
+        let passes_for_built_in = !role.is_built_in() && Level::ALL.iter().any(|level| level.role_name() == loose);
+        if passes_for_built_in || role.name.parse::<f64>().is_ok_and(f64::is_finite) || role.name.trim() != role.name {
+            return Err(format!("the role name {:?} would read back as another", role.name));
+        }
+        Ok(TheirRole::new(&role.name, Standing::Apart))
+    }
+
+    fn role_typed(&self, view: &View, place: &str, text: &str) -> Result<TheirRole, String> {
+        self.role_of(view, place, view.role_as_typed(text).unwrap_or(&Role::named(text)))
+    }
+
+    fn role_for(&self, view: &View, role: &TheirRole) -> Result<Role, String> {
+        Ok(view.role_named(&role.name).cloned().unwrap_or_else(|_| Role::named(&role.name)))
+    }
+
+    fn spell(&self, view: &View, subject: &Subject) -> Result<Subject, String> {
+        let text = match subject.kind() {
+            SubjectKind::Filter if !subject.text().trim_start().starts_with('(') => format!("({})", subject.text()),
+            _ => subject.text().into(),
+        };
+        let provider = subject.provider().map(str::trim);
+        let read = Subject::parse(cell::read(&cell::write(&text))).and_then(|read| read.with_provider(provider));
+        let same = read.ok().filter(|read| view.identify(read) == view.identify(subject));
+        same.ok_or_else(|| "it would read back as another group, or as another kind of subject".into())
+    }
+}
+
+impl Format for Csv {
+    fn name(&self) -> &'static str {
+        "csv"
+    }
+
+    fn recognises(&self, text: &str) -> bool {
+        read::Header::find(text).is_some()
+    }
+
+    fn read(&self, file: File<'_>) -> Result<Reading, Vec<Fault>> {
+        read::read(file)
+    }
+
+    fn write(&self, _: &View, export: &Export<'_>) -> String {
+        let rows = export.mappings.iter().map(|mapping| {
+            let subject = &mapping.subject;
+            [&mapping.place, subject.text(), &mapping.role.name, subject.provider().unwrap_or_default()]
+        });
+        let mut rows: Vec<_> = rows.collect();
+        rows.sort_unstable();
+        let rows = rows.into_iter().map(|[scope, group, role, provider]| cell::row(&[group, role, scope, provider]));
+        std::iter::once(cell::row(&["group", "role", "scope", "provider"])).chain(rows).collect()
+    }
+}

@@ -1,0 +1,13 @@
+//! The formats of rolebridge itself.
+
+mod csv;
+mod toml;
+
+use std::sync::Arc;
+
+use rolebridge_gateway::migrate::Format;
+
+/// `toml` and `csv`.
+pub fn formats() -> Vec<Arc<dyn Format>> {
+    vec![Arc::new(toml::Toml), Arc::new(csv::Csv)]
+}

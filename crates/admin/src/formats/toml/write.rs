@@ -1,0 +1,71 @@
+//! Writing the store sorted, with one fact on each line, so that it diffs well.
+
+use std::collections::BTreeMap;
+
+use rolebridge_core::plan::{Export, Mapping, Product};
+use rolebridge_core::{Role, ScopeNode, Subject, View};
+use rolebridge_gateway::migrate::toml_string;
+
+use super::Toml;
+
+pub(super) fn write(view: &View, export: &Export<'_>) -> String {
+    let mut roles: Vec<_> = view.roles().collect();
+    roles.sort_by_key(|role| &role.name);
+    let mut mappings: Vec<_> = export.mappings.iter().collect();
+    mappings.sort_by_key(|Mapping { place, subject, role, writer, .. }| {
+        (place, subject.text(), subject.kind(), subject.provider(), &role.name, writer)
+    });
+    let scopes = export.places().map(|(path, node)| scope(path, node));
+    Vec::from_iter(scopes.chain(roles.into_iter().map(role)).chain(mappings.into_iter().map(grant))).join("\n")
+}
+
+fn table<const N: usize>(name: &str, values: [(&str, Option<String>); N]) -> String {
+    let lines = values.into_iter().filter_map(|(key, value)| Some(format!("{key} = {}\n", value?)));
+    format!("[[{name}]]\n{}", String::from_iter(lines))
+}
+
+fn scope(path: &str, scope: &ScopeNode) -> String {
+    let values = [
+        ("path", Some(toml_string(path))),
+        ("number", Some(scope.id.to_string())),
+        ("aliases", aliases(&scope.aliases)),
+        ("suspended", scope.suspended.then(|| "true".into())),
+    ];
+    table("scope", values)
+}
+
+fn role(role: &Role) -> String {
+    let permissions = role.permissions.iter().map(|permission| {
+        let resource = permission.resource.as_deref().map(|text| format!(", resource = {}", toml_string(text)));
+        format!("  {{ action = {}{} }},\n", toml_string(&permission.action), resource.unwrap_or_default())
+    });
+    let values = [
+        ("name", Some(toml_string(&role.name))),
+        ("level", role.level.map(|level| level.to_string())),
+        ("description", (!role.description.is_empty()).then(|| toml_string(&role.description))),
+        ("aliases", aliases(&role.aliases)),
+        ("permissions", (!role.permissions.is_empty()).then(|| format!("[\n{}]", String::from_iter(permissions)))),
+    ];
+    table("role", values)
+}
+
+fn grant(Mapping { place, subject, role, writer, .. }: &Mapping) -> String {
+    let is_evident = Subject::parse(subject.text()).is_ok_and(|read| read.kind() == subject.kind());
+    let values = [
+        ("scope", Some(toml_string(place))),
+        ("group", Some(toml_string(subject.text()))),
+        ("kind", (!is_evident).then(|| serde_json::json!(subject.kind()).to_string())),
+        ("provider", subject.provider().map(toml_string)),
+        ("role", Some(toml_string(&role.name))),
+        ("dialect", writer.as_deref().filter(|writer| *writer != Toml.dialect()).map(toml_string)),
+    ];
+    table("grant", values)
+}
+
+fn aliases(aliases: &BTreeMap<String, String>) -> Option<String> {
+    let pairs = aliases.iter().map(|(dialect, alias)| {
+        let is_bare = !dialect.is_empty() && dialect.bytes().all(|byte| byte.is_ascii_alphanumeric());
+        format!("{} = {}", if is_bare { dialect.clone() } else { toml_string(dialect) }, toml_string(alias))
+    });
+    (!aliases.is_empty()).then(|| format!("{{ {} }}", Vec::from_iter(pairs).join(", ")))
+}

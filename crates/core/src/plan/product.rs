@@ -1,0 +1,69 @@
+//! What planning needs to know of a product.
+
+use super::{Mapping, People, PersonKey, TheirRole, WantedScope};
+use crate::{Role, ScopeNode, Subject, View};
+
+/// How a product, or one of its formats, calls things. Each error is a reason for the plan's second part.
+pub trait Product {
+    /// The dialect in whose name imported grants are written.
+    fn dialect(&self) -> &'static str;
+
+    /// Whether places are paths, and a role holds below where it is given.
+    fn has_tree(&self) -> bool {
+        false
+    }
+
+    /// Whether it describes the store itself, with even the grants that give nothing.
+    fn is_verbatim(&self) -> bool {
+        false
+    }
+
+    fn place_of(&self, view: &View, scope: &ScopeNode) -> Result<String, String>;
+
+    /// Whether mappings can be written to this place.
+    fn admits(&self, _place: &str) -> Result<(), String> {
+        Ok(())
+    }
+
+    /// The scope that stands for a place. It need not exist.
+    fn scope_for(&self, view: &View, place: &str) -> Result<WantedScope, String>;
+
+    fn role_of(&self, view: &View, place: &str, role: &Role) -> Result<TheirRole, String>;
+
+    /// What is lost of a role that [`role_of`](Self::role_of) can only come near.
+    fn loss_of(&self, _role: &Role) -> Option<String> {
+        None
+    }
+
+    /// One of the product's roles, as an admin types it in a translation table.
+    fn role_typed(&self, view: &View, place: &str, text: &str) -> Result<TheirRole, String>;
+
+    /// The role that stands for one of the product's: one of the view's, or else a new one.
+    fn role_for(&self, view: &View, role: &TheirRole) -> Result<Role, String>;
+
+    /// The subject as it must be written there to mean the same group.
+    fn spell(&self, view: &View, subject: &Subject) -> Result<Subject, String>;
+}
+
+/// A product's own rules for whom a mapping reaches.
+pub trait Matching: Send + Sync {
+    /// For each mapping, in order, the people to whom it gives its role.
+    fn reached(&self, people: &mut People<'_>, mappings: &[Mapping]) -> Vec<Vec<PersonKey>>;
+}
+
+/// The role that a dialect knows by `alias`, or else `new`, named so that it will be.
+pub fn role_known_as(view: &View, dialect: &str, alias: &str, mut new: Role) -> Role {
+    if let Ok(role) = view.role_named_in(dialect, alias) {
+        return role.clone();
+    }
+    let is_taken = |name: &str| {
+        view.role_named(name).is_ok() || view.roles().any(|role| role.aliases.values().any(|other| other == name))
+    };
+    if is_taken(&new.name) {
+        new.name = if is_taken(alias) { format!("{alias}-{dialect}") } else { alias.into() };
+    }
+    if new.name != alias {
+        new.aliases.insert(dialect.into(), alias.into());
+    }
+    new
+}

@@ -1,0 +1,33 @@
+//! The contract of a file format.
+
+use rolebridge_core::View;
+use rolebridge_core::plan::{Export, Product, Reading};
+
+use super::Fault;
+
+/// A decoded file, and what its reader may need to know.
+#[derive(Clone, Copy)]
+pub struct File<'a> {
+    pub text: &'a str,
+    pub view: &'a View,
+    /// The scope that the admin chose, if any.
+    pub scope: Option<&'a str>,
+}
+
+pub trait Format: Product + Send + Sync {
+    /// What `--format` calls it.
+    fn name(&self) -> &'static str;
+
+    /// Whether the text is meant to be in this format, valid or not. No text should fit two.
+    fn recognises(&self, text: &str) -> bool;
+
+    /// For a format that holds a single place: that place, given the scope that the admin chose.
+    fn sole_place(&self, _scope: Option<&str>) -> Result<Option<String>, String> {
+        Ok(None)
+    }
+
+    /// All of the file, or else all that is wrong with it.
+    fn read(&self, file: File<'_>) -> Result<Reading, Vec<Fault>>;
+
+    fn write(&self, view: &View, export: &Export<'_>) -> String;
+}

@@ -1,0 +1,160 @@
+//! Talking to a target. Every address is built from the configured one, so the token can go nowhere else.
+
+use std::time::Duration;
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use rustls::pki_types::CertificateDer;
+use rustls::pki_types::pem::PemObject;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+pub use ureq::http::Method;
+use ureq::http::{HeaderMap, Request};
+use ureq::tls::{Certificate, RootCerts, TlsConfig};
+
+use super::{Progress, RemoteError, Target, retry};
+
+const LARGEST_REPLY: u64 = 256 << 20;
+const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_');
+
+#[derive(Clone)]
+pub struct Http<'a> {
+    agent: ureq::Agent,
+    base: &'a str,
+    token: String,
+    headers: Vec<(&'static str, String)>,
+    progress: &'a Progress,
+}
+
+pub struct Reply {
+    pub status: u16,
+    headers: HeaderMap,
+    /// With the token taken out, should the product repeat it.
+    body: String,
+    request: String,
+}
+
+impl<'a> Http<'a> {
+    pub(super) fn new(
+        target: &'a Target,
+        (header, prefix): (&'static str, &str),
+        progress: &'a Progress,
+    ) -> Result<Self, RemoteError> {
+        let (token, is_secure) = (target.token().map_err(RemoteError)?, target.url.scheme() == "https");
+        let roots = if is_secure { trusted(target).map_err(RemoteError)? } else { Vec::new() };
+        let roots = RootCerts::from(roots.iter().map(|root| Certificate::from_der(root).to_owned()));
+        let is_local = matches!(target.url.host_str(), Some("localhost" | "127.0.0.1" | "[::1]"));
+        let agent = ureq::Agent::config_builder()
+            .tls_config(TlsConfig::builder().root_certs(roots).build())
+            // A proxy could read the token of a plain request.
+            .proxy(ureq::Proxy::try_from_env().filter(|_| is_secure && !is_local))
+            .user_agent(concat!("rolebridge/", env!("CARGO_PKG_VERSION")))
+            .timeout_connect(Some(Duration::from_secs(10)))
+            .timeout_global(Some(Duration::from_secs(120)))
+            .http_status_as_error(false)
+            .max_redirects(0);
+        let headers = vec![(header, format!("{prefix}{token}")), ("accept", "application/json".into())];
+        Ok(Self {
+            agent: agent.build().into(),
+            base: target.url.as_str().trim_end_matches('/'),
+            token,
+            headers,
+            progress,
+        })
+    }
+
+    /// Escapes text for a segment of a path, or for a query.
+    pub fn escape(text: &str) -> String {
+        utf8_percent_encode(text, ESCAPED).to_string()
+    }
+
+    pub fn with_header(&self, name: &'static str, value: &str) -> Self {
+        let mut http = self.clone();
+        http.headers.push((name, value.into()));
+        http
+    }
+
+    /// Fails once nobody is waiting for the result, so call it only where it is safe to stop.
+    pub fn progress(&self, doing: &str) -> Result<(), RemoteError> {
+        (self.progress)(doing).then_some(()).ok_or_else(|| RemoteError("the command was interrupted".into()))
+    }
+
+    pub fn get<T: DeserializeOwned>(&self, path: &str) -> Result<T, RemoteError> {
+        self.send(Method::GET, path, None)?.json()
+    }
+
+    /// The reply, whatever its status, after waiting as often as the product asks. `path` starts with a slash.
+    pub fn send(&self, method: Method, path: &str, body: Option<&Value>) -> Result<Reply, RemoteError> {
+        let mut attempts = 0;
+        loop {
+            let reply = self.attempt(&method, path, body)?;
+            attempts += 1;
+            let Some(wait) = retry::wait(&method, &reply, attempts, jiff::Timestamp::now()) else { return Ok(reply) };
+            (self.progress)(&format!("the target answered {}: waiting {} s", reply.status, wait.as_secs()));
+            std::thread::sleep(wait);
+        }
+    }
+
+    fn attempt(&self, method: &Method, path: &str, body: Option<&Value>) -> Result<Reply, RemoteError> {
+        let described = format!("{method} {}{path}", self.base);
+        let mut request = Request::builder().method(method).uri(format!("{}{path}", self.base));
+        for (name, value) in &self.headers {
+            request = request.header(*name, value);
+        }
+        let exchange = || {
+            let (parts, mut body) = match body {
+                Some(body) => {
+                    self.agent.run(request.header("content-type", "application/json").body(body.to_string())?)
+                }
+                None => self.agent.run(request.body(())?),
+            }?
+            .into_parts();
+            Ok::<_, ureq::Error>((parts, body.with_config().limit(LARGEST_REPLY).read_to_vec()?))
+        };
+        let (parts, bytes) = exchange().map_err(|error| RemoteError(format!("{described} failed: {error}")))?;
+        let mut body = String::from_utf8_lossy(&bytes).into_owned();
+        if !parts.status.is_success() {
+            body = body.replace(&self.token, "(the token)");
+        }
+        Ok(Reply { status: parts.status.as_u16(), headers: parts.headers, body, request: described })
+    }
+}
+
+fn trusted(target: &Target) -> Result<Vec<CertificateDer<'static>>, String> {
+    let Some(path) = &target.ca_file else { return Ok(rustls_native_certs::load_native_certs().certs) };
+    let bytes = std::fs::read(path).map_err(|error| format!("cannot read ca_file {path:?}: {error}"))?;
+    match rolebridge_core::decode_text(&bytes).ok().filter(|text| text.contains("-----BEGIN")) {
+        Some(text) => (CertificateDer::pem_slice_iter(text.as_bytes()).collect::<Result<_, _>>())
+            .map_err(|error| format!("ca_file {path:?} is damaged: {error}")),
+        None => Ok(vec![bytes.clone().into()]),
+    }
+}
+
+impl Reply {
+    pub fn header(&self, name: &str) -> Option<&str> {
+        self.headers.get(name)?.to_str().ok()
+    }
+
+    pub fn says(&self, words: &str) -> bool {
+        self.body.contains(words)
+    }
+
+    /// The reply, if it is a success.
+    pub fn success(self) -> Result<Self, RemoteError> {
+        let said = match self.status {
+            200..300 => return Ok(self),
+            300..400 => "a redirect, which is never followed: correct the target's url".into(),
+            _ => Vec::from_iter(String::from_iter(self.body.chars().take(300)).split_whitespace()).join(" "),
+        };
+        let wait = self.header("retry-after").map(|wait| format!(" (Retry-After: {wait})")).unwrap_or_default();
+        Err(RemoteError(format!("{} answered {}{wait} {said}", self.request, self.status).trim_end().into()))
+    }
+
+    /// The body of a success. A login page, or anything else that is not a `T`, is an error.
+    pub fn json<T: DeserializeOwned>(self) -> Result<T, RemoteError> {
+        let Self { body, request, .. } = self.success()?;
+        serde_json::from_str(&body).map_err(|error| {
+            let at = format!("line {}, column {}", error.line(), error.column());
+            RemoteError(format!("{request} did not answer with the JSON that this kind of target gives ({at})"))
+        })
+    }
+}

@@ -1,0 +1,63 @@
+//! Reading a saved JSON list item by item, so that each fault has its line.
+
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
+use super::Fault;
+
+/// Whether the text looks like JSON that has this key.
+pub fn has_json_key(text: &str, key: &str) -> bool {
+    let quoted = format!("\"{key}\"");
+    text.trim_start().starts_with(['[', '{'])
+        && text.split(&quoted).skip(1).any(|rest| rest.trim_start().starts_with(':'))
+}
+
+/// Where the lines of a text end.
+pub(super) struct Lines(Vec<usize>);
+
+impl Lines {
+    pub(super) fn of(text: &str) -> Self {
+        Self(text.match_indices('\n').map(|(offset, _)| offset).collect())
+    }
+
+    pub(super) fn at(&self, offset: usize) -> usize {
+        self.0.partition_point(|end| *end < offset) + 1
+    }
+}
+
+pub struct JsonFile<'a> {
+    text: &'a str,
+    lines: Lines,
+}
+
+impl<'a> JsonFile<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Self { text, lines: Lines::of(text) }
+    }
+
+    pub fn parse<T: Deserialize<'a>>(&self) -> Result<T, Vec<Fault>> {
+        serde_json::from_str(self.text).map_err(|error| vec![Fault::new(error.line().max(1), message(&error))])
+    }
+
+    /// Gives `take` each item with its line. The items must come from [`parse`](Self::parse).
+    pub fn each<T: Deserialize<'a>>(
+        &self,
+        items: &[&'a RawValue],
+        mut take: impl FnMut(usize, T) -> Result<(), String>,
+    ) -> Result<(), Vec<Fault>> {
+        let faults = items.iter().filter_map(|item| {
+            let line = self.lines.at(item.get().as_ptr().addr().saturating_sub(self.text.as_ptr().addr()));
+            match serde_json::from_str(item.get()) {
+                Ok(item) => take(line, item).err().map(|reason| Fault::new(line, reason)),
+                Err(error) => Some(Fault::new(line + error.line().saturating_sub(1), message(&error))),
+            }
+        });
+        let faults: Vec<_> = faults.collect();
+        if faults.is_empty() { Ok(()) } else { Err(faults) }
+    }
+}
+
+fn message(error: &serde_json::Error) -> String {
+    let whole = error.to_string();
+    whole.rsplit_once(" at line ").map_or(&*whole, |(message, _)| message).into()
+}

@@ -1,0 +1,124 @@
+//! Reading TOML key by key, so that every fault is found, each with its line.
+
+use std::cell::RefCell;
+use std::fmt::Display;
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::Fault;
+use super::json::Lines;
+
+pub struct TomlFile<'a> {
+    root: DeTable<'a>,
+    lines: Lines,
+    faults: RefCell<Vec<Fault>>,
+}
+
+/// A value of the wrong type is noted as a fault, and reads as absent.
+#[derive(Clone, Copy)]
+pub struct TomlTable<'a> {
+    file: &'a TomlFile<'a>,
+    table: &'a DeTable<'a>,
+    pub line: usize,
+}
+
+impl<'a> TomlFile<'a> {
+    /// No fault quotes the file, which may hold a password.
+    pub fn parse(text: &'a str) -> Result<Self, Vec<Fault>> {
+        let (lines, (root, errors)) = (Lines::of(text), DeTable::parse_recoverable(text));
+        let faults =
+            errors.iter().map(|error| Fault::new(lines.at(error.span().map_or(0, |s| s.start)), error.message()));
+        let mut faults: Vec<_> = faults.collect();
+        faults.dedup_by_key(|fault| fault.line);
+        if faults.is_empty() {
+            Ok(Self { root: root.into_inner(), lines, faults: RefCell::default() })
+        } else {
+            Err(faults)
+        }
+    }
+
+    pub fn root(&'a self) -> TomlTable<'a> {
+        TomlTable { file: self, table: &self.root, line: 1 }
+    }
+
+    /// What was read, unless a fault was noted on the way.
+    pub fn finish<T>(&self, read: T) -> Result<T, Vec<Fault>> {
+        Some(self.faults.take()).filter(|faults| !faults.is_empty()).map_or(Ok(read), Err)
+    }
+}
+
+impl<'a> TomlTable<'a> {
+    /// Notes a fault at a key, or at the table if it has no such key.
+    pub fn fault(&self, key: &str, message: impl Display) {
+        let line = self.table.get(key).map_or(self.line, |value| self.file.lines.at(value.span().start));
+        self.file.faults.borrow_mut().push(Fault::new(line, message));
+    }
+
+    /// The value, or else a fault at the key.
+    pub fn check<T>(&self, key: &str, result: Result<T, impl Display>) -> Option<T> {
+        result.map_err(|error| self.fault(key, error)).ok()
+    }
+
+    pub fn has(&self, key: &str) -> bool {
+        self.table.contains_key(key)
+    }
+
+    pub fn keys(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        self.table.keys().map(|key| key.get_ref().as_ref())
+    }
+
+    fn typed<T>(&self, key: &str, kind: &str, read: impl FnOnce(&'a Spanned<DeValue<'a>>) -> Option<T>) -> Option<T> {
+        self.check(key, read(self.table.get(key)?).ok_or_else(|| format!("{key} must be {kind}")))
+    }
+
+    pub fn text(&self, key: &str) -> Option<&'a str> {
+        self.typed(key, "text in quotes", |value| value.get_ref().as_str())
+    }
+
+    pub fn required_text(&self, key: &str) -> Option<&'a str> {
+        self.check(key, self.has(key).then_some(()).ok_or_else(|| format!("{key} is missing"))).and(self.text(key))
+    }
+
+    /// The value as it was written, if it is text or a whole number. This notes no fault.
+    pub fn written(&self, key: &str) -> Option<&'a str> {
+        let value = self.table.get(key)?.get_ref();
+        value.as_str().or_else(|| Some(value.as_integer()?.as_str()))
+    }
+
+    pub fn number(&self, key: &str) -> Option<u64> {
+        self.typed(key, "a whole number, not below 0", |value| match value.get_ref() {
+            DeValue::Integer(number) => u64::from_str_radix(number.as_str(), number.radix()).ok(),
+            other => other.as_str()?.trim().parse().ok(),
+        })
+    }
+
+    pub fn flag(&self, key: &str) -> Option<bool> {
+        self.typed(key, "true or false", |value| value.get_ref().as_bool())
+    }
+
+    /// The texts in a list, for a key that is not worth a fault.
+    pub fn texts(&self, key: &str) -> Vec<&'a str> {
+        let list = self.table.get(key).and_then(|value| value.get_ref().as_array());
+        list.into_iter().flatten().filter_map(|item| item.get_ref().as_str()).collect()
+    }
+
+    pub fn table(&self, key: &str) -> Option<Self> {
+        self.typed(key, "a table", |value| self.inner(value))
+    }
+
+    pub fn tables(&self, key: &str) -> Vec<Self> {
+        let all = |list: &'a Spanned<DeValue<'a>>| list.get_ref().as_array()?.iter().map(|t| self.inner(t)).collect();
+        self.typed(key, "a list of tables, each headed in double brackets", all).unwrap_or_default()
+    }
+
+    fn inner(&self, value: &'a Spanned<DeValue<'a>>) -> Option<Self> {
+        Some(Self { file: self.file, table: value.get_ref().as_table()?, line: self.file.lines.at(value.span().start) })
+    }
+}
+
+/// Text in quotes, on one line.
+pub fn toml_string(text: &str) -> String {
+    // Every escape of JSON is one of TOML, which also wants DEL escaped.
+    serde_json::Value::from(text).to_string().replace('\x7f', "\\u007f")
+}
