@@ -42,6 +42,11 @@ pub trait Dialect: Send + Sync + 'static {
         Vec::new()
     }
 
+    /// Adds the records that belong with what an import, from any source, has just made.
+    fn complete_import(&self, _tx: &mut Transaction) -> Result<(), Error> {
+        Ok(())
+    }
+
     /// Starts the threads that this dialect needs in a running server.
     fn start(self: Arc<Self>, _gateway: &Gateway) -> std::io::Result<()> {
         Ok(())

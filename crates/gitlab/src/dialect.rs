@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use rolebridge_core::{Error, Grant, Transaction, View};
+use rolebridge_gateway::migrate::{Format, Remote};
 use rolebridge_gateway::{Dialect, Gateway, Shown};
 
+use crate::migrate::{Instance, LinkList};
 use crate::view::links;
 use crate::{GitLab, NAME, hooks, purge, records};
 
@@ -17,6 +19,14 @@ impl Dialect for GitLab {
         let link = links::standing_for(view, grant)?;
         let entry = serde_json::to_value(link).map_err(|error| error.to_string())?;
         Ok(Shown { route: format!("/api/v4/groups/{}/ldap_group_links", grant.scope), entry })
+    }
+
+    fn formats(&self) -> Vec<Arc<dyn Format>> {
+        vec![Arc::new(LinkList::default())]
+    }
+
+    fn remotes(&self) -> Vec<Box<dyn Remote>> {
+        vec![Box::new(Instance::default())]
     }
 
     fn check_store(&self, view: &View) -> Result<(), Error> {

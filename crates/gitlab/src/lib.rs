@@ -5,6 +5,7 @@ mod config;
 mod dialect;
 mod error;
 mod hooks;
+mod migrate;
 mod params;
 mod purge;
 mod records;

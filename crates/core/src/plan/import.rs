@@ -28,7 +28,8 @@ pub struct Import<'a> {
 impl<'a> Import<'a> {
     /// Works out parts 1 and 2, at a cost that follows the size of the source and of the scopes that it names.
     pub fn plan(lens: Lens<'a>, reading: Reading, prune: bool) -> Result<Self, Error> {
-        let plan = Plan { not_carried: reading.gaps.iter().map(NotCarried::from).collect(), ..Plan::default() };
+        let not_carried = reading.gaps.iter().map(NotCarried::from).collect();
+        let plan = Plan { not_carried, notes: reading.notes.clone(), ..Plan::default() };
         let (sites, wanted, spared, edits) = Default::default();
         let mut import = Self { lens, reading, sites, wanted, spared, edits, plan };
         import.edits.define(lens, &import.reading)?;
@@ -90,7 +91,8 @@ impl<'a> Import<'a> {
                 outside += 1;
                 continue;
             };
-            let role = roles.entry(mapping.role.clone()).or_insert_with(|| both_ways(lens, mapping));
+            let role = roles.entry((mapping.place.clone(), mapping.role.clone()));
+            let role = role.or_insert_with(|| both_ways(lens, mapping, &self.edits));
             let caveat = caveat(lens, mapping, scope.as_ref().err().or(role.as_ref().err()));
             if let Some(Caveat::Dropped(reason) | Caveat::Altered(reason)) = &caveat {
                 let path = scope.as_ref().map_or(&mapping.place, |scope| &scope.path);
@@ -122,9 +124,12 @@ impl<'a> Import<'a> {
 
 /// The role that a mapping is given, and what that is called on the way back. Comparing by the latter makes a second
 /// import find nothing to do, even where a translation folds several roles into one.
-fn both_ways(lens: Lens<'_>, mapping: &Mapping) -> Result<(Role, TheirRole), String> {
+fn both_ways(lens: Lens<'_>, mapping: &Mapping, edits: &Edits) -> Result<(Role, TheirRole), String> {
     let role = lens.role_for(&mapping.place, &mapping.role)?;
     limits::check_name("role name", &role.name).map_err(|error| error.to_string())?;
+    if !lens.product.is_verbatim() && edits.roles.get(&role.name).is_some_and(|other| other.aliases != role.aliases) {
+        return Err(format!("another role of the source is called {:?} too: translate one of them", role.name));
+    }
     let said = lens.role_of(&mapping.place, &role)?;
     Ok((role, said))
 }

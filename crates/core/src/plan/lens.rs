@@ -69,7 +69,7 @@ impl<'a> Lens<'a> {
         let means = |theirs: &str| self.product.role_typed(self.view, place, theirs).is_ok_and(|found| found == *role);
         let ours = self.translation.roles.iter().filter(|(_, theirs)| means(theirs));
         let ours = ours.map(|(ours, _)| self.view.role_as_typed(ours).cloned().unwrap_or_else(|_| Role::named(ours)));
-        ours.min_by_key(|role| role.level).map_or_else(|| self.product.role_for(self.view, role), Ok)
+        ours.min_by_key(|role| role.level).map_or_else(|| self.product.role_for(self.view, place, role), Ok)
     }
 
     /// The scopes above `scope`, each with its place if the product's own tree passes that one's roles down to `place`.

@@ -76,6 +76,8 @@ pub struct Reading {
     pub places: Vec<String>,
     pub mappings: Vec<Mapping>,
     pub gaps: Vec<Gap>,
+    /// What the admin should know of the reading itself.
+    pub notes: Vec<String>,
     /// Scopes and roles that it describes in full, to be made so whether or not a mapping needs them.
     pub scopes: Vec<WantedScope>,
     pub roles: Vec<Role>,
@@ -83,11 +85,24 @@ pub struct Reading {
     pub matching: Option<Box<dyn Matching>>,
 }
 
+impl Reading {
+    /// An empty reading of a product with these rules.
+    pub fn under(matching: impl Matching + 'static) -> Self {
+        Self { matching: Some(Box::new(matching)), ..Self::default() }
+    }
+}
+
 /// A mapping that is there and cannot be known. While there is one, nothing is pruned.
 #[derive(Clone, Debug)]
 pub struct Gap {
     pub line: Option<usize>,
     pub reason: String,
+}
+
+impl Gap {
+    pub fn at(line: Option<usize>, reason: impl Into<String>) -> Self {
+        Self { line, reason: reason.into() }
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

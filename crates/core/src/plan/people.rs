@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use foldhash::HashMap;
 
-use crate::{Dn, Folded, GroupIx, Snapshot, Subject, User, UserIx, View};
+use crate::{Dn, Folded, GroupIx, Snapshot, Subject, SubjectKind, User, UserIx, View};
 
 /// One person in one directory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -70,7 +70,7 @@ impl<'a> People<'a> {
         self.directories.is_empty()
     }
 
-    pub fn everyone(&self) -> Vec<PersonKey> {
+    fn everyone(&self) -> Vec<PersonKey> {
         let all = self.directories.iter().enumerate();
         all.flat_map(|(at, (_, snapshot))| self.enabled(at, snapshot.users())).collect()
     }
@@ -102,8 +102,12 @@ impl<'a> People<'a> {
         first.map(|group| self.members(at, *group, nesting)).unwrap_or_default()
     }
 
-    /// The members of every group that the text fits, with no regard for how DNs are compared.
-    pub fn in_groups_spelled(&mut self, text: &str, how: Comparison) -> Vec<PersonKey> {
+    /// Everyone, or the members of every group that the subject fits as mere text.
+    pub fn matched(&mut self, subject: &Subject, how: Comparison) -> Vec<PersonKey> {
+        if subject.kind() == SubjectKind::Everyone {
+            return self.everyone();
+        }
+        let text = subject.text();
         if self.groups.is_empty() {
             self.index_groups();
         }

@@ -1,6 +1,6 @@
 //! What planning needs to know of a product.
 
-use super::{Mapping, People, PersonKey, TheirRole, WantedScope};
+use super::{Comparison, Mapping, People, PersonKey, TheirRole, WantedScope};
 use crate::{Role, ScopeNode, Subject, View};
 
 /// How a product, or one of its formats, calls things. Each error is a reason for the plan's second part.
@@ -39,7 +39,7 @@ pub trait Product {
     fn role_typed(&self, view: &View, place: &str, text: &str) -> Result<TheirRole, String>;
 
     /// The role that stands for one of the product's: one of the view's, or else a new one.
-    fn role_for(&self, view: &View, role: &TheirRole) -> Result<Role, String>;
+    fn role_for(&self, view: &View, place: &str, role: &TheirRole) -> Result<Role, String>;
 
     /// The subject as it must be written there to mean the same group.
     fn spell(&self, view: &View, subject: &Subject) -> Result<Subject, String>;
@@ -49,6 +49,13 @@ pub trait Product {
 pub trait Matching: Send + Sync {
     /// For each mapping, in order, the people to whom it gives its role.
     fn reached(&self, people: &mut People<'_>, mappings: &[Mapping]) -> Vec<Vec<PersonKey>>;
+}
+
+/// The rules of a product that looks for each mapping's text among a person's groups, in any order.
+impl Matching for Comparison {
+    fn reached(&self, people: &mut People<'_>, mappings: &[Mapping]) -> Vec<Vec<PersonKey>> {
+        mappings.iter().map(|mapping| people.matched(&mapping.subject, *self)).collect()
+    }
 }
 
 /// The role that a dialect knows by `alias`, or else `new`, named so that it will be.

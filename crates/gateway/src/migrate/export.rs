@@ -26,7 +26,7 @@ impl Permit {
             options.check_what_leaves(view)?;
             let sole_place = format.sole_place(scope).map_err(MigrateError::invalid)?;
             let course = permit.catalogue().course(&[format.name()], &options, Way::Out, sole_place);
-            let export = Export::plan(course.lens(view, format))?;
+            let export = Export::plan(course.lens(view, format.product()))?;
             let content = format.write(view, &export);
             // Access is compared by the file itself, as the product would read it.
             let written = format.read(File { text: &content, view, scope }).map_err(|faults| {

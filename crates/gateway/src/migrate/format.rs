@@ -14,7 +14,9 @@ pub struct File<'a> {
     pub scope: Option<&'a str>,
 }
 
-pub trait Format: Product + Send + Sync {
+pub trait Format: Send + Sync {
+    fn product(&self) -> &dyn Product;
+
     /// What `--format` calls it.
     fn name(&self) -> &'static str;
 

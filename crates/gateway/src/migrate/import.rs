@@ -1,7 +1,7 @@
 //! Planning an import, and committing exactly what was planned.
 
-use rolebridge_core::decode_text;
-use rolebridge_core::plan::{Import, Product, Reading, Selection};
+use rolebridge_core::plan::{Edits, Import, Product, Reading};
+use rolebridge_core::{Transaction, decode_text};
 
 use super::catalogue::{Course, Way};
 use super::{File, Http, Interest, MigrateError, Options, Outcome, Progress, Report, Source};
@@ -54,7 +54,7 @@ impl Permit {
         let course = catalogue.course(&[kind], options, Way::In, sole_place);
         let note = format!("import of {} ({kind})", String::from_iter(name.chars().take(255)));
         let tries_filters = self.require("rolebridge:write").is_ok();
-        self.settle(Arrival { kind, product: format, course, reading, note, tries_filters }, options)
+        self.settle(Arrival { kind, product: format.product(), course, reading, note, tries_filters }, options)
     }
 
     fn import_target(&self, name: &str, options: &Options, progress: &Progress) -> Result<Report, MigrateError> {
@@ -63,23 +63,11 @@ impl Permit {
         let mut remote = self.catalogue().remote(target)?;
         let kind = remote.kind();
         let course = self.catalogue().course(&[name, kind], options, Way::In, remote.sole_place());
-        let interest = match &course.selection {
-            Selection::All => Interest::all(),
-            Selection::Subtree(root) | Selection::Only(root) => {
-                let lens = course.lens(self.view(), &*remote);
-                let scopes = lens.view.scopes().filter(|scope| course.selection.covers(scope.path()));
-                let pairs = course.translation.scopes.iter().filter(|(ours, _)| course.selection.covers(ours));
-                let roots: Vec<_> = pairs.map(|(_, theirs)| theirs.clone()).collect();
-                let roots = roots.into_iter().chain(remote.has_tree().then(|| root.clone())).collect::<Vec<_>>();
-                let places = scopes.filter_map(|scope| lens.place_of(scope).ok()).chain(roots.clone());
-                let interest = roots.iter().fold(Interest::in_places(places), |all, root| all.and_below(root));
-                interest.and_below(root)
-            }
-        };
+        let interest = Interest::of_import(course.lens(self.view(), remote.product()));
         let reading = Http::new(target, remote.token_header(), progress).and_then(|http| remote.read(&http, &interest));
         let reading = reading.map_err(|error| MigrateError::Target { target: name.into(), error })?;
         let note = format!("import from the target {name} ({kind})");
-        let arrival = Arrival { kind, product: &*remote, course, reading, note, tries_filters: true };
+        let arrival = Arrival { kind, product: remote.product(), course, reading, note, tries_filters: true };
         // Reading may have taken minutes.
         self.refreshed().settle(arrival, options)
     }
@@ -91,18 +79,23 @@ impl Permit {
         let filters: Vec<_> =
             to_try.map(|mapping| &mapping.subject).filter(|s| s.as_filter().is_some()).cloned().collect();
         let import = Import::plan(course.lens(view, product), reading, options.prune)?;
-        let ((), previewed) = self.preview(|tx| import.edits().apply(tx).map_err(Error::from))?;
+        let ((), previewed) = self.preview(|tx| self.make(import.edits(), tx))?;
         let (plan, edits) = import.finish(&self.gateway.trying_filters(&previewed.view, filters.iter()));
-        let planned_on = view.clone();
+        let permit = self.clone();
         options.decide(kind, plan, || {
             self.write_blocking(move |tx| {
-                if !edits.still_hold(&planned_on, tx) {
+                if !edits.still_hold(permit.view(), tx) {
                     return Err(MigrateError::Outdated);
                 }
                 tx.set_note(note.clone());
-                edits.apply(tx)?;
+                permit.make(&edits, tx)?;
                 Ok(Outcome::Imported { revision: tx.revision() + u64::from(!tx.changes().is_empty()) })
             })
         })
+    }
+
+    fn make(&self, edits: &Edits, tx: &mut Transaction) -> Result<(), Error> {
+        edits.apply(tx)?;
+        Ok(self.dialects().iter().try_for_each(|dialect| dialect.complete_import(tx))?)
     }
 }

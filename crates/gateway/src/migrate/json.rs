@@ -1,6 +1,6 @@
 //! Reading a saved JSON list item by item, so that each fault has its line.
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::Fault;
@@ -10,6 +10,12 @@ pub fn has_json_key(text: &str, key: &str) -> bool {
     let quoted = format!("\"{key}\"");
     text.trim_start().starts_with(['[', '{'])
         && text.split(&quoted).skip(1).any(|rest| rest.trim_start().starts_with(':'))
+}
+
+/// A JSON list with one item on each line, so that it diffs well.
+pub fn json_list(items: impl Iterator<Item = impl Serialize>) -> String {
+    let lines = Vec::from_iter(items.map(|item| format!("\n  {}", serde_json::json!(item))));
+    format!("[{}{}]", lines.join(","), if lines.is_empty() { "" } else { "\n" })
 }
 
 /// Where the lines of a text end.

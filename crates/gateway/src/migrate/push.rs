@@ -26,15 +26,13 @@ impl Permit {
         let mut remote = catalogue.remote(target)?;
         let course = catalogue.course(&[name, remote.kind()], options, Way::Out, remote.sole_place());
 
-        let lens = course.lens(view, &*remote);
-        let scopes = view.scopes().filter(|scope| scope.is_active() && course.selection.covers(scope.path()));
-        let interest = Interest::in_places(scopes.filter_map(|scope| lens.place_of(scope).ok()));
+        let interest = Interest::of_push(course.lens(view, remote.product()));
         let unreadable = |error| MigrateError::Target { target: name.into(), error };
         let http = Http::new(target, remote.token_header(), progress).map_err(unreadable)?;
         let reading = remote.read(&http, &interest).map_err(unreadable)?;
 
         let view = &self.gateway.trying_filters(view, reading.mappings.iter().map(|mapping| &mapping.subject));
-        let Push { steps, mut plan } = Push::plan(&Export::plan(course.lens(view, &*remote))?, &reading, options.prune);
+        let Push { steps, mut plan } = Push::plan(&Export::plan(course.lens(view, remote.product()))?, &reading, options.prune);
         let mut seen = BTreeSet::new();
         let lacking = steps.iter().flat_map(|step| remote.lacks(view, step)).map(|thing| Action::Add.on(thing));
         let lacking: Vec<_> = lacking.filter(|change| seen.insert(change.to_string())).collect();

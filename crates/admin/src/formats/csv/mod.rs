@@ -45,7 +45,7 @@ impl Product for Csv {
         self.role_of(view, place, view.role_as_typed(text).unwrap_or(&Role::named(text)))
     }
 
-    fn role_for(&self, view: &View, role: &TheirRole) -> Result<Role, String> {
+    fn role_for(&self, view: &View, _: &str, role: &TheirRole) -> Result<Role, String> {
         Ok(view.role_named(&role.name).cloned().unwrap_or_else(|_| Role::named(&role.name)))
     }
 
@@ -62,6 +62,10 @@ impl Product for Csv {
 }
 
 impl Format for Csv {
+    fn product(&self) -> &dyn Product {
+        self
+    }
+
     fn name(&self) -> &'static str {
         "csv"
     }

@@ -44,8 +44,8 @@ impl Product for Toml {
         Ok(TheirRole::new(view.role_as_typed(text).map_or(text, |role| &role.name), Standing::Apart))
     }
 
-    fn role_for(&self, view: &View, role: &TheirRole) -> Result<Role, String> {
-        Csv.role_for(view, role)
+    fn role_for(&self, view: &View, place: &str, role: &TheirRole) -> Result<Role, String> {
+        Csv.role_for(view, place, role)
     }
 
     fn spell(&self, _: &View, subject: &Subject) -> Result<Subject, String> {
@@ -54,6 +54,10 @@ impl Product for Toml {
 }
 
 impl Format for Toml {
+    fn product(&self) -> &dyn Product {
+        self
+    }
+
     fn name(&self) -> &'static str {
         "toml"
     }
