@@ -1,9 +1,13 @@
 //! What the gateway asks of this dialect.
 
+use std::sync::Arc;
+
 use rolebridge_core::{Error, Grant, Transaction, View};
+use rolebridge_gateway::migrate::{Format, Remote};
 use rolebridge_gateway::{Dialect, Shown};
 use serde_json::json;
 
+use crate::migrate::{GroupApi, MappingApi, MappingList};
 use crate::records::{IdOwner, Parts};
 use crate::view::{self, Mapping, teams};
 use crate::{Concord, NAME, review};
@@ -32,6 +36,14 @@ impl Dialect for Concord {
         }
         let route = format!("/api/v1/org/{}/ldapGroups", scope.path().replace('/', "/team/"));
         Ok(Shown { route, entry: json!(teams::groups(view, view.grants_for(scope.id, &grant.subject)).first()) })
+    }
+
+    fn formats(&self) -> Vec<Arc<dyn Format>> {
+        vec![Arc::new(MappingList::new(&self.config))]
+    }
+
+    fn remotes(&self) -> Vec<Box<dyn Remote>> {
+        vec![Box::new(MappingApi::new(&self.config)), Box::new(GroupApi::new(&self.config))]
     }
 
     fn check_store(&self, view: &View) -> Result<(), Error> {

@@ -4,6 +4,7 @@ mod changes;
 mod config;
 mod dialect;
 mod error;
+mod migrate;
 mod records;
 mod review;
 mod routes;

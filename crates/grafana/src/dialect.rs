@@ -1,12 +1,15 @@
 //! What the gateway asks of this dialect.
 
+use std::sync::Arc;
+
 use rolebridge_core::{Error, Grant, ScopeId, Transaction, View};
+use rolebridge_gateway::migrate::{Format, Remote};
 use rolebridge_gateway::{Dialect, Shown};
 use serde_json::json;
 
 use crate::records::{RoleDetails, Team};
 use crate::view::{self, Org, OrgId, groups, teams};
-use crate::{Grafana, NAME, review};
+use crate::{Grafana, NAME, migrate, review};
 
 impl Dialect for Grafana {
     fn name(&self) -> &'static str {
@@ -30,6 +33,18 @@ impl Dialect for Grafana {
 
     fn seed(&self, tx: &mut Transaction) -> Result<(), Error> {
         tx.update_scope(ScopeId::MAIN, |main| drop(main.aliases.insert(NAME.into(), OrgId::MAIN.to_string())))
+    }
+
+    fn formats(&self) -> Vec<Arc<dyn Format>> {
+        migrate::formats()
+    }
+
+    fn remotes(&self) -> Vec<Box<dyn Remote>> {
+        migrate::remotes()
+    }
+
+    fn complete_import(&self, tx: &mut Transaction) -> Result<(), Error> {
+        migrate::adopt_teams(tx)
     }
 
     fn check_store(&self, view: &View) -> Result<(), Error> {

@@ -8,4 +8,4 @@ mod roles;
 pub(crate) use groups::{set_role_groups, set_team_groups};
 pub(crate) use ids::keep_id;
 pub(crate) use mappings::{delete_mapping, set_mapping};
-pub(crate) use roles::{RoleUpdate, delete_role, set_role};
+pub(crate) use roles::{RoleUpdate, check_role_name, delete_role, set_role};

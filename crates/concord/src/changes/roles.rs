@@ -32,13 +32,13 @@ pub(crate) fn set_role(tx: &mut Transaction, update: &RoleUpdate) -> Result<Role
     if let Some(id) = roles::named(tx, &update.name).map(|role| role.id) {
         return tx.update_role(id, |role| update.apply(role)).map(|()| id);
     }
-    check_name(&update.name)?;
+    check_role_name(&update.name)?;
     let mut role = Role::named(&update.name);
     update.apply(&mut role);
     tx.create_role(role)
 }
 
-fn check_name(name: &str) -> Result<(), Error> {
+pub(crate) fn check_role_name(name: &str) -> Result<(), Error> {
     if (3..=128).contains(&name.len()) && name.chars().all(|c| c.is_ascii_alphanumeric() || "_@.-~".contains(c)) {
         Ok(())
     } else {

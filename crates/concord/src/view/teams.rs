@@ -17,6 +17,16 @@ pub(crate) enum TeamRole {
 }
 
 impl TeamRole {
+    pub(crate) const ALL: [Self; 3] = [Self::Member, Self::Maintainer, Self::Owner];
+
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Self::Member => "MEMBER",
+            Self::Maintainer => "MAINTAINER",
+            Self::Owner => "OWNER",
+        }
+    }
+
     fn level(self) -> Level {
         match self {
             Self::Member => Level::Developer,
@@ -25,8 +35,8 @@ impl TeamRole {
         }
     }
 
-    fn of(role: &Role) -> Option<Self> {
-        [Self::Member, Self::Maintainer, Self::Owner].into_iter().find(|own| own.level().role_name() == role.name)
+    pub(crate) fn of(role: &Role) -> Option<Self> {
+        Self::ALL.into_iter().find(|own| own.level().role_name() == role.name)
     }
 
     pub(crate) fn role(self, view: &View) -> Result<RoleId, rolebridge_core::Error> {

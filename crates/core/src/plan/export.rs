@@ -1,5 +1,7 @@
 //! The way out: the grants in a product's words.
 
+use foldhash::HashMap;
+
 use super::compare::{Direction, Sites, Theirs, compare};
 use super::diff::diff;
 use super::lens::Selection;
@@ -106,7 +108,16 @@ impl<'a> Export<'a> {
         let wanted =
             self.mappings.iter().map(|mapping| ((&mapping.place, view.identify(&mapping.subject)), &mapping.role));
         let kept = diff([], wanted).added.into_iter().filter_map(|twins| self.mappings.get(*twins.first()?).cloned());
-        self.mappings = kept.collect();
+        let mut kept: Vec<Mapping> = kept.collect();
+        let mut spellings = HashMap::default();
+        for mapping in &self.mappings {
+            spellings.entry((&mapping.place, view.identify(&mapping.subject))).or_insert(&mapping.subject);
+        }
+        for mapping in &mut kept {
+            let spelling = spellings.get(&(&mapping.place, view.identify(&mapping.subject))).copied().cloned();
+            mapping.subject = spelling.unwrap_or_else(|| mapping.subject.clone());
+        }
+        self.mappings = kept;
     }
 }
 

@@ -75,8 +75,13 @@ impl<'a> People<'a> {
         all.flat_map(|(at, (_, snapshot))| self.enabled(at, snapshot.users())).collect()
     }
 
-    pub fn is_within(&self, person: PersonKey, base: &Dn) -> bool {
-        self.user(person).is_some_and(|(_, user)| Dn::parse(user.dn()).is_ok_and(|dn| dn.is_within(base)))
+    /// The people whose entries lie below one of these bases, or all if there is none. Sorted.
+    pub fn within(&self, bases: &[Dn]) -> Vec<PersonKey> {
+        let is_within =
+            |user: User<'_>| Dn::parse(user.dn()).is_ok_and(|dn| bases.iter().any(|base| dn.is_within(base)));
+        let mut people = self.everyone();
+        people.retain(|person| bases.is_empty() || self.user(*person).is_some_and(|(_, user)| is_within(user)));
+        people
     }
 
     pub(super) fn user(&self, person: PersonKey) -> Option<(&'a str, User<'a>)> {

@@ -119,6 +119,9 @@ impl Push {
         steps.sort_by_key(|step| step.after.is_empty());
         let changes = steps.iter().flat_map(|step| step.changes.clone()).collect();
         let not_carried = export.not_carried.iter().cloned().chain(remote.gaps.iter().map(NotCarried::from)).collect();
-        Self { steps, plan: Plan { changes, not_carried, access, notes: remote.notes.iter().cloned().chain(note).collect() } }
+        Self {
+            steps,
+            plan: Plan { changes, not_carried, access, notes: remote.notes.iter().cloned().chain(note).collect() },
+        }
     }
 }

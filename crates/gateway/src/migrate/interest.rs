@@ -33,9 +33,10 @@ impl Interest {
     }
 
     fn new(named: BTreeSet<String>, starts: Vec<String>) -> Self {
-        let lineages = named.iter().chain(&starts).flat_map(|place| {
-            place.match_indices('/').filter_map(|(end, _)| place.get(..end)).chain([place.as_str()])
-        });
+        let lineages = named
+            .iter()
+            .chain(&starts)
+            .flat_map(|place| place.match_indices('/').filter_map(|(end, _)| place.get(..end)).chain([place.as_str()]));
         Self { covered: lineages.map(str::to_lowercase).collect(), named, starts }
     }
 

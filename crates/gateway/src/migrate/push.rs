@@ -32,7 +32,8 @@ impl Permit {
         let reading = remote.read(&http, &interest).map_err(unreadable)?;
 
         let view = &self.gateway.trying_filters(view, reading.mappings.iter().map(|mapping| &mapping.subject));
-        let Push { steps, mut plan } = Push::plan(&Export::plan(course.lens(view, remote.product()))?, &reading, options.prune);
+        let Push { steps, mut plan } =
+            Push::plan(&Export::plan(course.lens(view, remote.product()))?, &reading, options.prune);
         let mut seen = BTreeSet::new();
         let lacking = steps.iter().flat_map(|step| remote.lacks(view, step)).map(|thing| Action::Add.on(thing));
         let lacking: Vec<_> = lacking.filter(|change| seen.insert(change.to_string())).collect();

@@ -37,4 +37,3 @@ pub trait Remote: Send {
     /// Takes a group from the roles that it has to those that it should have.
     fn write(&mut self, http: &Http<'_>, step: &Step) -> Result<(), RemoteError>;
 }
-

@@ -92,7 +92,8 @@ impl Product for Known {
                 let leading = subject.as_dn().and_then(|dn| dn.leading_cn());
                 let mut names = leading.into_iter().chain(group.names());
                 let name = names.find(|name| group.unique_names().contains(&Folded::new(name)));
-                let name = name.ok_or("its name is ambiguous, or lies outside the group base, and GitLab takes no DN")?;
+                let name =
+                    name.ok_or("its name is ambiguous, or lies outside the group base, and GitLab takes no DN")?;
                 Subject::new(SubjectKind::Name, name)
             }
             (SubjectKind::Name | SubjectKind::Filter, _) => Ok(subject.clone()),

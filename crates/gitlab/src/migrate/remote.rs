@@ -77,7 +77,8 @@ impl Remote for Instance {
         groups.retain(|group| !doomed.iter().any(|path| format!("{}/", group.full_path).starts_with(path)));
         self.known.groups = groups.iter().map(|group| (group.full_path.to_lowercase(), group.id)).collect();
         // Only some licences have member roles, and only admins see them. A link that has one says so either way.
-        let roles: Vec<MemberRole> = pages::all(http, "/api/v4/member_roles", |reply| matches!(reply.status, 403 | 404))?;
+        let roles: Vec<MemberRole> =
+            pages::all(http, "/api/v4/member_roles", |reply| matches!(reply.status, 403 | 404))?;
         let roles = roles.into_iter().filter(|role| level_typed(&role.name).is_none());
         self.known.member_roles = roles.map(|role| (role.name.clone(), role.into())).collect();
 
@@ -86,7 +87,8 @@ impl Remote for Instance {
         for (count, Group { id, full_path, .. }) in (1..).zip(&groups) {
             http.progress(&format!("reading group {count} of {}: {full_path}", groups.len()))?;
             let reply = http.send(Method::GET, &format!("/api/v4/groups/{id}/ldap_group_links"), None)?;
-            let links: Vec<Link> = if reply.status == 404 && reply.says(NO_LINKS) { Vec::new() } else { reply.json()? };
+            let links: Vec<Link> =
+                if reply.status == 404 && reply.says(NO_LINKS) { Vec::new() } else { reply.json()? };
             for link in &links {
                 match link.mapping(&self.known, full_path) {
                     Ok(mapping) => reading.mappings.push(mapping),
@@ -134,7 +136,9 @@ impl Remote for Instance {
         add(&Link::new(&self.known, &step.subject, role)).map_err(|error| match old.map(add) {
             None => error,
             Some(Ok(())) => RemoteError(format!("{error}; the old link was put back")),
-            Some(Err(again)) => RemoteError(format!("{error}; the old link is gone, as putting it back failed: {again}")),
+            Some(Err(again)) => {
+                RemoteError(format!("{error}; the old link is gone, as putting it back failed: {again}"))
+            }
         })
     }
 }

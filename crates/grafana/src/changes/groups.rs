@@ -25,11 +25,15 @@ fn resolve(tx: &mut Transaction, uids: &[String]) -> Result<Vec<RoleId>, Error> 
     uids.iter().map(|uid| role_with_uid(tx, uid)).collect()
 }
 
+pub(crate) fn is_own_uid(uid: &str) -> bool {
+    OWN_UID_PREFIXES.iter().any(|prefix| uid.strip_prefix(prefix).is_some_and(|rest| !rest.is_empty()))
+}
+
 /// One of Grafana's own becomes a role on first use.
 pub(crate) fn role_with_uid(tx: &mut Transaction, uid: &str) -> Result<RoleId, Error> {
     if let Some(role) = roles::with_uid(tx, uid) {
         Ok(role.id)
-    } else if OWN_UID_PREFIXES.iter().any(|prefix| uid.strip_prefix(prefix).is_some_and(|rest| !rest.is_empty())) {
+    } else if is_own_uid(uid) {
         Ok(tx.outside_limit(|tx| tx.create_role(Role::named(uid)))?)
     } else {
         Err(Error::invalid(format!("there is no role with the uid {uid:?}")))

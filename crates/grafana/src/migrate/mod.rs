@@ -1,0 +1,29 @@
+//! Moving mappings to and from Grafana: three files and two APIs. A place is the number of an org.
+
+mod group_sync_api;
+mod group_sync_file;
+mod ldap_toml;
+mod org_mapping;
+mod org_role;
+mod orgs;
+mod product;
+mod team_sync_api;
+mod teams;
+mod variables;
+
+use std::sync::Arc;
+
+use rolebridge_gateway::migrate::{Format, Remote};
+pub(crate) use teams::adopt_teams;
+
+pub(crate) fn formats() -> Vec<Arc<dyn Format>> {
+    vec![
+        Arc::new(group_sync_file::GroupList::default()),
+        Arc::new(ldap_toml::LdapToml),
+        Arc::new(org_mapping::OrgMapping),
+    ]
+}
+
+pub(crate) fn remotes() -> Vec<Box<dyn Remote>> {
+    vec![Box::new(group_sync_api::GroupSyncApi::default()), Box::new(team_sync_api::TeamSyncApi::default())]
+}
