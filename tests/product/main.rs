@@ -13,6 +13,7 @@ mod directories;
 mod gitlab;
 mod grafana;
 mod laws;
+mod migration;
 mod native;
 mod operations;
 mod support;

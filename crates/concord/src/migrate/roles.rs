@@ -49,7 +49,8 @@ impl Known {
 
 pub(super) fn create(http: &Http<'_>, view: &View, thing: &Thing) -> Result<(), RemoteError> {
     let Thing::Role { role: name, .. } = thing else { return Err(RemoteError("only roles are made".into())) };
-    let permissions = view::roles::named(view, name).into_iter().flat_map(|role| &role.permissions);
-    let general: Vec<_> = permissions.filter(|held| held.resource.is_none()).map(|held| &held.action).collect();
-    change(http, Method::POST, "/api/v1/role", Some(&json!({"name": name, "permissions": general})))
+    let role = view::roles::named(view, name).cloned().unwrap_or_default();
+    let general = role.permissions.iter().filter(|held| held.resource.is_none()).map(|held| &held.action);
+    let body = json!({"name": name, "description": role.description, "permissions": Vec::from_iter(general)});
+    change(http, Method::POST, "/api/v1/role", Some(&body))
 }

@@ -1,6 +1,6 @@
 //! The scopes and roles that an import must make or change.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use foldhash::{HashMap, HashSet};
 
@@ -47,8 +47,19 @@ impl Edits {
         Ok(())
     }
 
-    /// Makes sure of a scope, and binds it if neither it nor its alias is bound. `known` is by path in lower case.
-    pub(super) fn need_scope(
+    /// Makes sure of those of the source's scopes that get a grant.
+    pub(super) fn need_scopes<'a>(
+        &mut self,
+        view: &View,
+        all: impl Iterator<Item = &'a WantedScope>,
+    ) -> Result<(), Error> {
+        let known: HashMap<_, _> = all.map(|scope| (scope.path.to_lowercase(), scope)).collect();
+        let needed: BTreeSet<_> = self.granted.iter().map(|grant| grant.path.to_lowercase()).collect();
+        needed.iter().filter_map(|path| known.get(path)).try_for_each(|scope| self.need_scope(view, scope, &known))
+    }
+
+    /// Binds the scope too, if neither it nor its alias is bound. `known` is by path in lower case.
+    fn need_scope(
         &mut self,
         view: &View,
         wanted: &WantedScope,

@@ -103,3 +103,25 @@ impl Edits {
         Ok(made)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Edits;
+    use crate::{Subject, Transaction, View};
+
+    fn granting(view: &View, path: &str) -> View {
+        let mut tx = Transaction::begin(view.clone(), "test", jiff::Timestamp::UNIX_EPOCH);
+        let (scope, role) = (tx.scope_at(path).unwrap().id, tx.role_named("guest").unwrap().id);
+        tx.grant(scope, &Subject::parse("devs").unwrap(), &[role]).unwrap();
+        tx.finish().view
+    }
+
+    #[test]
+    fn a_plan_outlasts_only_grants_that_do_not_hold_in_its_scopes() {
+        let mut tx = Transaction::begin(View::default(), "test", jiff::Timestamp::UNIX_EPOCH);
+        tx.seed().and_then(|()| tx.ensure_scope("acme/pay")).unwrap();
+        let (then, edits) = (tx.finish().view, Edits { examined: vec!["acme/pay".into()], ..Edits::default() });
+        let holds = ["main", "acme", "acme/pay"].map(|path| edits.still_hold(&then, &granting(&then, path)));
+        assert_eq!(holds, [true, false, false]);
+    }
+}

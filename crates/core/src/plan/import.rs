@@ -34,8 +34,9 @@ impl<'a> Import<'a> {
         let mut import = Self { lens, reading, sites, wanted, spared, edits, plan };
         import.edits.define(lens, &import.reading)?;
         let scopes = import.find_scopes()?;
-        import.sort_out_mappings(&scopes)?;
+        import.sort_out_mappings(&scopes);
         let changes = import.change_grants(prune)?;
+        import.edits.need_scopes(lens.view, scopes.values().flatten())?;
         import.plan.changes = import.edits.settle_definitions(lens.view);
         import.plan.changes.extend(changes);
         import.edits.examined = import.sites.values().flatten().cloned().collect();
@@ -82,10 +83,9 @@ impl<'a> Import<'a> {
     }
 
     /// Sorts the mappings into those that become grants and those that cannot.
-    fn sort_out_mappings(&mut self, scopes: &BTreeMap<String, Result<WantedScope, String>>) -> Result<(), Error> {
+    fn sort_out_mappings(&mut self, scopes: &BTreeMap<String, Result<WantedScope, String>>) {
         let (lens, view) = (self.lens, self.lens.view);
-        let known = scopes.values().flatten().map(|scope| (scope.path.to_lowercase(), scope)).collect();
-        let (mut roles, mut needed, mut outside) = (HashMap::default(), BTreeMap::new(), 0);
+        let (mut roles, mut outside) = (HashMap::default(), 0);
         for (index, mapping) in self.reading.mappings.iter_mut().enumerate() {
             let Some(scope) = scopes.get(&mapping.place) else {
                 outside += 1;
@@ -94,21 +94,13 @@ impl<'a> Import<'a> {
             let role = roles.entry((mapping.place.clone(), mapping.role.clone()));
             let role = role.or_insert_with(|| both_ways(lens, mapping, &self.edits));
             let caveat = caveat(lens, mapping, scope.as_ref().err().or(role.as_ref().err()));
-            if let Some(Caveat::Dropped(reason) | Caveat::Altered(reason)) = &caveat {
+            if let Some(caveat) = &caveat {
                 let path = scope.as_ref().map_or(&mapping.place, |scope| &scope.path);
                 self.spared.add(view, path, &mapping.subject);
-                self.plan.not_carried.push(NotCarried {
-                    scope: Some(path.clone()),
-                    group: Some(mapping.subject.clone()),
-                    role: Some(mapping.role.name.clone()),
-                    line: mapping.line,
-                    dropped: matches!(caveat, Some(Caveat::Dropped(_))),
-                    reason: reason.clone(),
-                });
+                self.plan.not_carried.push(NotCarried::of(mapping, path, caveat));
             }
             if let (Ok(scope), Ok((role, said)), None | Some(Caveat::Altered(_))) = (scope, role, caveat) {
                 mapping.role = said.clone();
-                needed.insert(&scope.path, scope);
                 if view.role_named(&role.name).is_err() {
                     self.edits.roles.entry(role.name.clone()).or_insert_with(|| role.clone());
                 }
@@ -118,7 +110,6 @@ impl<'a> Import<'a> {
         if outside > 0 {
             self.plan.notes.push(format!("Mappings outside the chosen scope were passed over: {outside}."));
         }
-        needed.into_values().try_for_each(|scope| self.edits.need_scope(view, scope, &known))
     }
 }
 

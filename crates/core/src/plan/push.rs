@@ -42,7 +42,7 @@ impl Step {
 }
 
 pub struct Push {
-    /// Those that take a group's last role come last, so that a push cut short locks nobody out early.
+    /// New groups come first and those that go come last, so that a push cut short locks nobody out early.
     pub steps: Vec<Step>,
     pub plan: Plan,
 }
@@ -116,9 +116,12 @@ impl Push {
             compare(export.lens, &export.sites, &theirs, Direction::Out)
         });
         steps.retain(|step| !step.changes.is_empty());
-        steps.sort_by_key(|step| step.after.is_empty());
+        steps.sort_by_key(|step| (step.after.is_empty(), !step.before.is_empty()));
         let changes = steps.iter().flat_map(|step| step.changes.clone()).collect();
-        let not_carried = export.not_carried.iter().cloned().chain(remote.gaps.iter().map(NotCarried::from)).collect();
+        let doubtful =
+            remote.mappings.iter().filter_map(|had| Some(NotCarried::of(had, &had.place, had.caveat.as_ref()?)));
+        let unread = remote.gaps.iter().map(NotCarried::from).chain(doubtful);
+        let not_carried = export.not_carried.iter().cloned().chain(unread).collect();
         Self {
             steps,
             plan: Plan { changes, not_carried, access, notes: remote.notes.iter().cloned().chain(note).collect() },

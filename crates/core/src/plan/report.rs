@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::Gap;
+use super::{Caveat, Gap, Mapping};
 use crate::Subject;
 
 #[derive(Clone, Debug, Default, Serialize)]
@@ -83,6 +83,20 @@ pub struct NotCarried {
     /// False if it is carried all the same, with the difference that the reason gives.
     pub dropped: bool,
     pub reason: String,
+}
+
+impl NotCarried {
+    pub(super) fn of(mapping: &Mapping, scope: &str, caveat: &Caveat) -> Self {
+        let (Caveat::Dropped(reason) | Caveat::Altered(reason)) = caveat;
+        Self {
+            scope: Some(scope.into()),
+            group: Some(mapping.subject.clone()),
+            role: Some(mapping.role.name.clone()),
+            line: mapping.line,
+            dropped: matches!(caveat, Caveat::Dropped(_)),
+            reason: reason.clone(),
+        }
+    }
 }
 
 impl From<&Gap> for NotCarried {

@@ -1,7 +1,7 @@
 //! Planning an import, and committing exactly what was planned.
 
-use rolebridge_core::plan::{Edits, Import, Product, Reading};
-use rolebridge_core::{Transaction, decode_text};
+use rolebridge_core::plan::{Edits, Import, Product, Reading, Selection};
+use rolebridge_core::{Transaction, View, decode_text};
 
 use super::catalogue::{Course, Way};
 use super::{File, Http, Interest, MigrateError, Options, Outcome, Progress, Report, Source};
@@ -74,7 +74,9 @@ impl Permit {
 
     fn settle(&self, arrival: Arrival<'_>, options: &Options) -> Result<Report, MigrateError> {
         let view = self.view();
-        let Arrival { kind, product, course, reading, note, tries_filters } = arrival;
+        let Arrival { kind, product, course, mut reading, note, tries_filters } = arrival;
+        let idle = options.idle_pairs(view, product, &reading);
+        reading.notes.extend(idle);
         let to_try = reading.mappings.iter().filter(|_| tries_filters && reading.matching.is_some());
         let filters: Vec<_> =
             to_try.map(|mapping| &mapping.subject).filter(|s| s.as_filter().is_some()).cloned().collect();
@@ -97,5 +99,21 @@ impl Permit {
     fn make(&self, edits: &Edits, tx: &mut Transaction) -> Result<(), Error> {
         edits.apply(tx)?;
         Ok(self.dialects().iter().try_for_each(|dialect| dialect.complete_import(tx))?)
+    }
+}
+
+impl Options {
+    /// A note on each pair that renames nothing, as it may be a slip.
+    fn idle_pairs(&self, view: &View, product: &dyn Product, reading: &Reading) -> Vec<String> {
+        let mappings = || reading.mappings.iter();
+        let has_role =
+            |typed: &str| mappings().any(|m| product.role_typed(view, &m.place, typed).as_ref() == Ok(&m.role));
+        let has_place = |typed: &str| {
+            let within = Selection::Subtree(typed.into());
+            reading.places.iter().chain(mappings().map(|mapping| &mapping.place)).any(|place| within.covers(place))
+        };
+        let roles = self.roles.iter().filter(|(from, _)| !has_role(from)).map(|(from, _)| ("role", from));
+        let scopes = self.scopes.iter().filter(|(from, _)| !has_place(from)).map(|(from, _)| ("scope", from));
+        roles.chain(scopes).map(|(what, from)| format!("The source has no {what} {from:?} to translate.")).collect()
     }
 }

@@ -50,7 +50,7 @@ impl Link {
         let mut member_roles = known.member_roles.values().filter(|role| role.level == Some(level));
         let member_role = self.member_role_id.and_then(|id| member_roles.find(|role| role.id.0 == id));
         let caveat = self.member_role_id.filter(|_| member_role.is_none()).map(|id| {
-            Caveat::Altered(format!("its member role is known only by a number, {id}, so just its level is carried"))
+            Caveat::Altered(format!("its member role is known only by a number, {id}, so just its level counts"))
         });
         Ok(Mapping { caveat, ..Mapping::new(place, subject, of_level(level, member_role.map(|role| &*role.name))) })
     }

@@ -16,6 +16,7 @@ pub(super) struct Known {
     pub(super) groups: BTreeMap<String, u64>,
     /// The member roles, by name. Each has its number there as its id.
     pub(super) member_roles: BTreeMap<String, Role>,
+    pub(super) is_running: bool,
 }
 
 /// A member role ranks just above its base level, as it adds to it.
@@ -60,6 +61,9 @@ impl Product for Known {
 
     fn role_of(&self, _: &View, _: &str, role: &Role) -> Result<TheirRole, String> {
         let level = role.level.ok_or("the role has no access level: give it one, or translate it with --map-role")?;
+        if self.is_running && level == Level::NoAccess {
+            return Err("the role gives nothing, and a running GitLab refuses it".into());
+        }
         Ok(of_level(level, self.member_role(role)))
     }
 

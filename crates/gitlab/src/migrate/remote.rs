@@ -75,6 +75,7 @@ impl Remote for Instance {
         let doomed = groups.iter().filter(|group| group.marked_for_deletion_on.is_some());
         let doomed: Vec<_> = doomed.map(|group| format!("{}/", group.full_path)).collect();
         groups.retain(|group| !doomed.iter().any(|path| format!("{}/", group.full_path).starts_with(path)));
+        self.known.is_running = true;
         self.known.groups = groups.iter().map(|group| (group.full_path.to_lowercase(), group.id)).collect();
         // Only some licences have member roles, and only admins see them. A link that has one says so either way.
         let roles: Vec<MemberRole> =

@@ -65,7 +65,7 @@ fn note_denials(mappings: &mut [Mapping], has_other_servers: bool) {
         let below = highest_below.get(&mapping.place).filter(|_| mapping.role.rank().is_some());
         let reason = match below.filter(|below| below.role.rank() > mapping.role.rank()) {
             Some(Mapping { role, line, .. }) => Some(format!(
-                "it is a denial: it stands above {} on line {}, and in Grafana the first match wins, not the highest",
+                "it is a denial of {} on line {}: in Grafana the first match wins, and here the highest",
                 role.name,
                 line.unwrap_or_default()
             )),

@@ -1,0 +1,105 @@
+//! `ldap.toml` and `org_mapping`.
+
+use super::{ADMINS, FORCE, RING_A, changes, differences, fill, grants, import, not_carried};
+use crate::support::Server;
+
+/// A server's mappings, each on three lines after its `settings`.
+fn server_with(settings: &str, entries: &[(&str, &str)]) -> String {
+    let entries = entries.iter().map(|(dn, rest)| format!("[[servers.group_mappings]]\ngroup_dn = '{dn}'\n{rest}\n"));
+    format!("[[servers]]\n{settings}{}", String::from_iter(entries))
+}
+
+#[test]
+fn everyone_above_the_admins_names_them_as_gaining_and_a_plain_apply_refuses() {
+    let server = Server::awkward("");
+    let file = server_with("", &[("*", "org_role = 'Viewer'"), (ADMINS, "org_role = 'Admin'")]);
+    let plan = import(&server, &file, &["--apply"]).exits(3).json();
+    assert_eq!(differences(&plan), ["jdoe main gains Viewer Admin"]);
+    assert_eq!(not_carried(&plan), ["2 main * Viewer"]);
+    assert!(grants(&server).is_empty());
+    import(&server, &file, &FORCE).exits(0);
+    assert_eq!(grants(&server), ["main * basic_viewer".into(), format!("main {ADMINS} basic_admin")]);
+}
+
+#[test]
+fn the_admins_above_everyone_need_no_acceptance() {
+    let server = Server::awkward("");
+    let entries =
+        [(&*ADMINS.to_uppercase(), "org_role = 'admin'\norg_id = 2"), ("*", "org_role = 'Viewer'\norg_id = 2")];
+    let plan = import(&server, server_with("", &entries), &["--apply"]).exits(0).json();
+    assert_eq!((differences(&plan).len(), &*changes(&plan)[0]), (0, "add org-2"));
+    assert_eq!(server.admin().get("/api/org?targetOrgId=2").is(200).json()["name"], "org-2");
+}
+
+#[test]
+fn none_makes_no_grant_and_a_skipped_entry_gives_no_server_admin() {
+    let server = Server::awkward("");
+    let entries = [(ADMINS, "org_role = 'None'"), ("*", "org_role = 'Editor'"), (ADMINS, "grafana_admin = true")];
+    let plan = import(&server, server_with("", &entries), &FORCE).exits(0).json();
+    assert_eq!(differences(&plan), ["jdoe gains GrafanaAdmin", "jdoe main gains Editor"]);
+    assert_eq!(not_carried(&plan), [format!("2 main {ADMINS} None")]);
+    assert_eq!(grants(&server), ["main * basic_editor".into(), format!("main {ADMINS} basic_grafana_admin")]);
+}
+
+#[test]
+fn spacing_nesting_names_and_servers_count_as_in_grafana() {
+    let server = Server::awkward("");
+    let differ = |file: String| differences(&import(&server, file, &[]).exits(3).json());
+    let editor = "org_role = 'Editor'";
+    assert_eq!(differ(server_with("", &[(&ADMINS.replace(',', ", "), editor)])), ["jdoe main gains Editor"]);
+    assert_eq!(differ(server_with("", &[(RING_A, editor)])), ["mueller main gains Editor"]);
+    assert_eq!(differ(server_with("", &[("C#", editor)])), ["ana main gains Editor"]);
+    assert!(differ(server_with("attributes.member_of = 'cn'\n", &[("c#", editor)])).is_empty());
+    let only_ben =
+        server_with("search_base_dns = ['uid=ben,ou=people,dc=example,dc=com']\n", &[("*", "org_role = 'Viewer'")]);
+    assert_eq!(differ(only_ben + &server_with("", &[("*", editor)])), ["ben main gains Viewer Editor"]);
+}
+
+#[test]
+fn variables_are_read_past_or_reported_and_never_expanded() {
+    let server = Server::awkward("");
+    fill(&server, "old,basic_viewer,main");
+    let settings = "port = ${PORT}\nbind_password = \"$__file{rolebridge.toml}\"\n";
+    let file = server_with(settings, &[(ADMINS, "org_role = 'Admin'"), ("cn=$__env{PATH}", "org_role = 'Admin'")]);
+    let plan = import(&server, &file, &["--apply", "--prune"]).exits(3).json();
+    assert_eq!(changes(&plan), ["add basic_admin".into(), format!("add main {ADMINS} basic_admin")]);
+    assert_eq!(not_carried(&plan), ["7"]);
+    assert_eq!(plan["access"]["unchecked"][0], "not every mapping could be read");
+}
+
+#[test]
+fn an_export_puts_the_highest_role_first_and_spells_out_what_is_inherited() {
+    let server = Server::awkward("[translate.ldap-toml]\nroles = { guest = 'Viewer' }\nscopes = { 'acme/pay' = 2 }");
+    fill(
+        &server,
+        &format!("*,guest,acme\nC#,reporter,acme/pay\n\"{ADMINS}\",owner,acme/pay\n(uid=ben),owner,acme/pay"),
+    );
+    let flags = ["--map-role", "reporter=Editor", "--map-role", "owner=Admin"];
+    let exported = server.run(&[&["export", "--format", "ldap-toml", "--json"], &flags[..]].concat()).exits(0).json();
+    let content = exported["content"].as_str().unwrap();
+    let roles = content.lines().filter_map(|line| line.strip_prefix("org_role = "));
+    assert_eq!(Vec::from_iter(roles), ["\"Admin\"", "\"Editor\"", "\"Viewer\""]);
+    assert_eq!(not_carried(&exported), ["acme", "acme/pay (uid=ben) owner"]);
+    assert_eq!(differences(&exported), ["ben acme/pay loses Admin Viewer"]);
+    import(&server, content, &["--map-role", "Editor=reporter", "--map-role", "Admin=owner", "--prune"]).exits(0);
+}
+
+#[test]
+fn inheritance_that_the_source_did_not_have_is_listed() {
+    let server = Server::awkward("");
+    fill(&server, "C#,basic_admin,acme\nx,guest,acme/pay/eu");
+    let plan = import(&server, "*:2:Viewer", &["--map-scope", "2=acme/pay"]).exits(3).json();
+    assert_eq!(differences(&plan), ["ana acme/pay gains Viewer Admin"]);
+    let reasons = super::rows(&plan["not_carried"], &["/reason"]);
+    assert!(reasons[0].ends_with("come C# as Admin") && reasons[1].ends_with("hold in acme/pay/eu"), "{reasons:?}");
+}
+
+#[test]
+fn org_mapping_has_its_own_case_defaults_and_order() {
+    let server = Server::awkward("");
+    let items = format!("c#:1:Admin, unix:1:Admin unix:1:editor \"{ADMINS}:Sales:Editor\" a\\:b:*");
+    let plan = import(&server, format!("[auth.generic_oauth]\norg_mapping = `{items}`\n"), &FORCE).exits(0).json();
+    assert_eq!(grants(&server), ["main a:b basic_viewer", "main c# basic_admin", "main unix basic_viewer"]);
+    assert_eq!(differences(&plan), ["ana main gains Admin", "ben main gains Viewer", "jdoe Sales loses Editor"]);
+    assert_eq!(not_carried(&plan)[..2], ["2 main unix Admin", "2 main unix Viewer"]);
+}
