@@ -1,7 +1,9 @@
+use std::time::Duration;
+
 use serde_json::json;
 
-use super::{group, link};
-use crate::support::{Server, Setup};
+use super::{column, group, link, revert};
+use crate::support::{Server, Setup, eventually};
 
 const ACME: &str = "/api/v4/groups/2";
 const RESTORE: &str = "/api/v4/groups/2/restore";
@@ -54,6 +56,21 @@ fn removing_at_once_needs_the_mark_and_the_full_path() {
     remove("main").is(400);
     remove("acme-deletion_scheduled-2").is(202);
     admin.get(ACME).is(404);
+}
+
+#[test]
+fn a_marked_group_goes_after_the_delay_and_a_revert_gives_it_a_new_one() {
+    let mut server = Setup::new("[gitlab]\ndeletion_delay = \"2s\"").start();
+    group(&server.admin(), "acme", None, "private");
+    server.admin().delete(ACME).is(202);
+    server.restart();
+    let wait_until_gone = || eventually("the group to go", || (server.admin().get(ACME).status == 404).then_some(()));
+    wait_until_gone();
+    let (removal, reverted) = (server.revision(), std::time::Instant::now());
+    revert(&server, removal).exits(0);
+    wait_until_gone();
+    assert!(reverted.elapsed() >= Duration::from_secs(2));
+    assert_eq!(column(&server.admin(), "/api/v4/groups", "path"), json!(["main"]));
 }
 
 #[test]

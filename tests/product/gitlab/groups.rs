@@ -1,6 +1,6 @@
 use serde_json::json;
 
-use super::{GROUPS, column, group, link};
+use super::{GROUPS, column, group, link, revert};
 use crate::support::{Server, Setup};
 
 #[test]
@@ -68,6 +68,20 @@ fn renaming_keeps_links_settings_and_limited_tokens() {
 }
 
 #[test]
+fn a_group_is_no_more_visible_than_its_parent_whoever_writes() {
+    let server = Server::empty();
+    let admin = server.admin();
+    let parent = group(&admin, "acme", None, "private");
+    let path = format!("{GROUPS}/{parent}");
+    admin.post(GROUPS, json!({"name": "x", "path": "x", "parent_id": parent, "visibility": "internal"})).is(400);
+    admin.put(&path, json!({"visibility": "public"})).is(200);
+    let opening = server.revision();
+    group(&admin, "open", Some(parent), "public");
+    assert!(admin.put(&path, json!({"visibility": "internal"})).is(400).text().contains("sub-groups"));
+    assert!(revert(&server, opening).exits(1).stderr.contains("sub-groups"));
+}
+
+#[test]
 fn an_avatar_is_a_small_raster_image() {
     let server = Server::empty();
     let admin = server.admin();
@@ -99,6 +113,8 @@ fn custom_attributes_are_for_admins() {
     assert_eq!(column(&admin, list, "custom_attributes"), json!([[{"key": "cost.centre", "value": "7"}]]));
     assert_eq!(column(&admin, list, "statistics")[0]["storage_size"], 0);
     assert_eq!(column(&other, list, "custom_attributes"), json!([null, null]));
+    admin.put(path, json!({"value": "confidential"})).is(200);
+    assert!(!server.run(&["history", "--json"]).exits(0).stdout.contains("confidential"));
     admin.delete(path).is(204);
     admin.get(path).is(404);
 }

@@ -1,6 +1,6 @@
 use serde_json::json;
 
-use super::receiver::{ALLOW_LOCAL, Answer, Receiver};
+use super::receiver::{ALLOW_LOCAL, Answer, Receiver, SECRET};
 use super::{column, group};
 use crate::support::{Server, Setup, eventually};
 
@@ -24,6 +24,25 @@ fn a_hook_is_stored_updated_and_deleted() {
     admin.get(&path).is(404);
     (0..50).for_each(|_| drop(admin.post(HOOKS, json!({"url": receiver.url})).is(201)));
     admin.post(HOOKS, json!({"url": receiver.url})).is(422);
+}
+
+#[test]
+fn the_token_reaches_its_url_and_nothing_else() {
+    let (receiver, server) =
+        (Receiver::new(Answer::HangUp), Setup::new(ALLOW_LOCAL).variable("RUST_LOG", "trace").start());
+    let admin = server.admin();
+    let path = receiver.subscribe(&admin, 1);
+    group(&admin, "web", Some(1), "private");
+    assert_eq!(receiver.attempts(1)[0].headers["x-gitlab-token"], SECRET);
+    eventually("the failure to be logged", || server.setup.log().contains("is tried again").then_some(()));
+    let replies = [&path, HOOKS, "/api/v4/groups/1/audit_events"].map(|path| admin.get(path).is(200).text());
+    for text in replies.into_iter().chain([server.run(&["history", "--json"]).exits(0).stdout, server.setup.log()]) {
+        assert!(!text.contains(SECRET) && !text.contains("x-gitlab-token"), "{text}");
+    }
+
+    let other = Receiver::new(Answer::Accept);
+    admin.put(&path, json!({"url": other.url})).is(200);
+    assert_eq!(other.attempts(1)[0].headers.get("x-gitlab-token"), None);
 }
 
 #[test]

@@ -50,3 +50,7 @@ fn replace_ana_with_ben(server: &Server) {
     assert_ne!(before, after);
     std::fs::write(file, after).unwrap();
 }
+
+fn revert(server: &Server, revision: u64) -> crate::support::Output {
+    server.run(&["revert", &revision.to_string()])
+}

@@ -12,6 +12,8 @@ pub(crate) struct Attribute {
 
 impl Record for Attribute {
     const KIND: &'static str = "gitlab.attribute";
+    // Only admins may read attributes, and others may read the history.
+    const SECRET: bool = true;
 }
 
 impl Attribute {
