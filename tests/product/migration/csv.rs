@@ -38,6 +38,7 @@ fn a_slip_is_an_error_and_never_another_grant() {
     assert_eq!(said.lines().count(), causes.len() + 1, "{said}");
     assert!(causes.iter().all(|cause| said.contains(&format!("line {cause}"))), "{said}");
     assert!(import(&server, "group,role,scopes\na,guest,acme", &[]).exits(1).stderr.contains("call it scope"));
+    assert!(import(&server, "group,scope\na,acme", &[]).exits(1).stderr.contains("the column role is missing"));
     assert!(grants(&server).is_empty());
 }
 

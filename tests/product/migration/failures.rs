@@ -1,12 +1,13 @@
 //! The oddities and failures of running products, played by scripts.
 
+use std::process::Stdio;
 use std::time::Duration;
 
 use serde_json::{Value, json};
 
 use super::script::{Asked, Script, answer};
 use super::{FORCE, fill, grants, with_targets};
-use crate::support::{Output, Server, Setup};
+use crate::support::{Output, Server, Setup, eventually};
 
 const TOKEN: &str = "glpat-example-token";
 
@@ -164,4 +165,27 @@ fn a_certificate_is_verified() {
     with_targets(&format!("ca_file = {:?}", remote.setup.path("cert.pem")), &[target])
         .run(&["import", "there"])
         .exits(0);
+}
+
+#[test]
+fn a_push_runs_alone_and_stops_when_its_command_is_ended() {
+    let (release, held) = std::sync::mpsc::channel::<()>();
+    let script = gitlab(move |asked| {
+        if asked.body.is_empty() {
+            return answer(200, "", "[]");
+        }
+        held.recv().unwrap_err();
+        std::thread::sleep(Duration::from_millis(50));
+        answer(201, "", &asked.body)
+    });
+    let server = facing("gitlab", &script);
+    fill(&server, &String::from_iter((0..200).map(|number| format!("group{number},guest\n"))));
+    let mut push = server.setup.command(&["push", "there", "--apply"]).stderr(Stdio::null()).spawn().unwrap();
+    let posts = || script.asked().iter().filter(|asked| asked.line.starts_with("POST")).count();
+    eventually("the first write", || (posts() > 0).then_some(()));
+    assert!(server.run(&["push", "there", "--apply"]).exits(1).stderr.contains("already under way"));
+    push.kill().and_then(|()| push.wait()).unwrap();
+    drop(release);
+    eventually("the push to end", || server.setup.log().contains("of 200 changes made").then_some(()));
+    assert!(posts() < 200 && server.setup.log().contains(&format!("{} of 200", posts())), "{}", server.setup.log());
 }

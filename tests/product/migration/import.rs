@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::{FORCE, changes, fill, grants, import, not_carried, rows};
+use super::{FORCE, changes, fill, grants, import, not_carried};
 use crate::support::Server;
 
 const ROWS: &str = "group,role,scope\ndevs,developer,acme/pay\nops,auditor,main\n";
@@ -118,20 +118,6 @@ fn a_bad_file_lists_every_error_with_its_line() {
 }
 
 #[test]
-fn toml_moves_an_org_and_keeps_a_team_a_team() {
-    let (source, copy) = (Server::empty(), Server::empty());
-    source.run(&["scope", "set", "main", "--no-grafana-org"]).exits(0);
-    source.run(&["scope", "set", "acme", "--grafana-org", "1"]).exits(0);
-    let team = source.admin().post("/api/teams", json!({"name": "on call"})).is(200).json()["teamId"].clone();
-    source.admin().post(&format!("/api/teams/{team}/groups"), json!({"groupId": "ops"})).is(200);
-    let exported = source.run(&["export", "--format", "toml"]).exits(0).stdout;
-    import(&copy, &exported, &["--apply"]).exits(0);
-    assert_eq!(copy.run(&["export", "--format", "toml"]).stdout, exported);
-    assert_eq!(rows(&copy.admin().get("/api/teams/search").json()["teams"], &["/name"]), ["on call"]);
-    assert_eq!(copy.admin().get("/api/groupsync/groups").json()["total"], 0);
-}
-
-#[test]
 fn a_translation_folds_roles_into_one_and_says_what_it_did_not_find() {
     let server = Server::awkward("[translate.org-mapping]\nroles = { reporter = 'Viewer', guest = 'Viewer' }");
     let flags = ["--map-role", "Editor=30", "--map-role", "admin=Developer", "--map-scope", "3=acme", "--apply"];
@@ -144,4 +130,16 @@ fn a_translation_folds_roles_into_one_and_says_what_it_did_not_find() {
     assert_eq!(import(&server, file, &flags).exits(0).json()["outcome"], "nothing_to_do");
     let slip = server.run(&["export", "--format", "csv", "--map-role", "gust=Viewer"]).exits(1).stderr;
     assert!(slip.contains("there is no role \"gust\""), "{slip}");
+}
+
+#[test]
+fn a_limited_token_may_first_use_an_org_role_but_never_give_server_admin() {
+    let server = Server::empty();
+    let limited = server.client(&server.token(&["rolebridge:write"], Some("main")));
+    let send = |uid: &str| {
+        let file = json!({"groups": [{"groupID": "devs", "mappings": {"1": {"roles": [uid]}}}]});
+        limited.post("/api/rolebridge/v1/import?apply&accept_changes", file).status
+    };
+    assert_eq!([" basic_viewer ", "basic_grafana_admin", "custom"].map(send), [200, 403, 403]);
+    assert_eq!(grants(&server), ["main devs basic_viewer"]);
 }

@@ -10,6 +10,7 @@ mod matching;
 mod round_trip;
 mod script;
 mod targets;
+mod toml;
 
 use std::fs;
 

@@ -31,7 +31,7 @@ impl Entry {
         };
         let mappings = self.roles.iter().flatten().map(|name| {
             limits::check_name("role name", name).map_err(|error| error.to_string())?;
-            Ok(Mapping::new(place, subject.clone(), TheirRole::new(name, Standing::Apart)))
+            Ok(Mapping::new(place, subject.clone(), TheirRole::new(name.trim(), Standing::Apart)))
         });
         mappings.collect()
     }

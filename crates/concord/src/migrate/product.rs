@@ -36,7 +36,7 @@ impl Known {
             changes::check_role_name(name)
                 .map_err(|error| format!("in Concord {error}: translate it with --map-role"))?;
         }
-        Ok(TheirRole::new(name, Standing::Apart))
+        TheirRole::new(name, Standing::Apart).unless_padded()
     }
 }
 

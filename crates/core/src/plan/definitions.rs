@@ -2,23 +2,20 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
 use super::mapping::ancestors;
-use super::{Action, Edits, Lens, PlannedChange, Reading, Standing, TheirRole, Thing, WantedScope};
-use crate::{Error, Role, ScopeId, ScopeNode, View};
-
-/// Higher numbers would leave too few for later scopes.
-const HIGHEST_KEPT_NUMBER: u64 = 1 << 48;
+use super::{Edits, Lens, Reading, Standing, TheirRole, WantedScope};
+use crate::{Error, Role, ScopeNode, View};
 
 impl Edits {
-    /// Takes over the scopes and roles that the source describes in full.
-    pub(super) fn define(&mut self, lens: Lens<'_>, reading: &Reading) -> Result<(), Error> {
+    /// Takes over the scopes and roles that the source describes. What it omits of one goes only by pruning.
+    pub(super) fn define(&mut self, lens: Lens<'_>, reading: &Reading, prune: bool) -> Result<(), Error> {
         let view = lens.view;
         for role in &reading.roles {
             let kept_name = lens.role_for("", &TheirRole::new(&role.name, Standing::Apart)).map(|ours| ours.name);
             let old = view.role_named(&role.name).ok();
-            let role = Role { id: old.map(|old| old.id).unwrap_or_default(), ..role.clone() };
+            let role = old.map_or_else(|| role.clone(), |old| described_over(old, role, prune));
             if kept_name.as_ref() == Ok(&role.name) && old != Some(&role) {
                 self.roles.insert(role.name.clone(), role);
             }
@@ -26,7 +23,16 @@ impl Edits {
         let mut described = Vec::new();
         for scope in &reading.scopes {
             let path = lens.scope_for(&scope.path).map_err(Error::Invalid)?.path;
-            described.extend(lens.selection.covers(&path).then(|| WantedScope { path, ..scope.clone() }));
+            if lens.selection.covers(&path) {
+                let mut scope = WantedScope { path, ..scope.clone() };
+                if let Some(old) = existing(view, &scope.path)?.filter(|_| !prune) {
+                    scope.suspended |= old.suspended;
+                    if !scope.has_no_others {
+                        scope.aliases.clone_from(&old.aliases);
+                    }
+                }
+                described.push(scope);
+            }
         }
         for scope in &described {
             let is_alike = |old: &ScopeNode| (&old.aliases, old.suspended) == (&scope.aliases, scope.suspended);
@@ -34,14 +40,19 @@ impl Edits {
                 self.scopes.insert(scope.path.to_lowercase(), scope.clone());
             }
         }
-        for scope in &described {
-            self.need_ancestors(view, &scope.path, &HashMap::default())?;
-            for (dialect, alias) in &scope.aliases {
-                let holder = view.scope_aliased(dialect, alias)?;
-                if let Some(holder) = holder.filter(|holder| !holder.path().eq_ignore_ascii_case(&scope.path)) {
-                    let entry = self.scopes.entry(holder.path().to_lowercase()).or_insert_with(|| as_it_is(holder));
-                    entry.aliases.retain(|name, held| (name, &*held) != (dialect, alias));
-                }
+        for scope in described.iter().filter(|scope| scope.has_no_others) {
+            self.take_aliases(view, scope)?;
+        }
+        described.iter().try_for_each(|scope| self.need_ancestors(view, &scope.path, &HashMap::default()))
+    }
+
+    /// An alias is one to one, so the scope that has it now lets go of it.
+    fn take_aliases(&mut self, view: &View, scope: &WantedScope) -> Result<(), Error> {
+        for (dialect, alias) in &scope.aliases {
+            let holder = view.scope_aliased(dialect, alias)?;
+            if let Some(holder) = holder.filter(|holder| !holder.path().eq_ignore_ascii_case(&scope.path)) {
+                let entry = self.scopes.entry(holder.path().to_lowercase()).or_insert_with(|| as_it_is(holder));
+                entry.aliases.retain(|name, held| (name, &*held) != (dialect, alias));
             }
         }
         Ok(())
@@ -87,44 +98,22 @@ impl Edits {
         }
         Ok(())
     }
+}
 
-    /// Lets go of the numbers that cannot be kept, and lists the changes to scopes and roles.
-    pub(super) fn settle_definitions(&mut self, view: &View) -> Vec<PlannedChange> {
-        let (mut changes, mut taken) = (Vec::new(), HashSet::default());
-        let action = |exists| if exists { Action::Change } else { Action::Add };
-        for scope in self.scopes.values_mut() {
-            let exists = view.scope_at(&scope.path).is_ok();
-            let is_free = |id: &ScopeId| (1..=HIGHEST_KEPT_NUMBER).contains(&id.0) && !view.scope_number_was_used(*id);
-            scope.number = scope.number.filter(|id| !exists && is_free(id) && taken.insert(*id));
-            let number = scope.number.map(|id| format!("number {id}"));
-            let suspension = scope.suspended.then(|| "marked for deletion".into());
-            let detail = details(number.into_iter().chain(suspension), &scope.aliases, exists.then_some("unbound"));
-            changes.push(action(exists).on(Thing::Scope { scope: scope.path.clone(), detail }));
-        }
-        for role in self.roles.values() {
-            let old = view.role_named(&role.name).ok();
-            let level = match (role.level, old.map(|old| old.level)) {
-                (Some(level), Some(Some(was))) if level != was => Some(format!("level {level}, was {was}")),
-                (None, Some(Some(was))) => Some(format!("no level, was {was}")),
-                (level, _) => level.map(|level| format!("level {level}")),
-            };
-            let permissions = (old.map_or(&[][..], |old| &old.permissions) != role.permissions)
-                .then(|| format!("permissions: {}", role.permissions.len()));
-            let detail = details(level.into_iter().chain(permissions), &role.aliases, None);
-            changes.push(action(old.is_some()).on(Thing::Role { role: role.name.clone(), detail }));
-        }
-        changes
+fn described_over(old: &Role, new: &Role, prune: bool) -> Role {
+    let from = |is_omitted: bool| if is_omitted && !prune { old } else { new };
+    Role {
+        description: from(new.description.is_empty()).description.clone(),
+        permissions: from(new.permissions.is_empty()).permissions.clone(),
+        level: from(new.level.is_none()).level,
+        aliases: from(new.aliases.is_empty()).aliases.clone(),
+        ..old.clone()
     }
 }
 
-fn details(facts: impl Iterator<Item = String>, aliases: &BTreeMap<String, String>, or: Option<&str>) -> String {
-    let aliases = aliases.iter().map(|(dialect, alias)| format!("{alias} in {dialect}"));
-    let all = facts.chain(aliases).collect::<Vec<_>>().join(", ");
-    if all.is_empty() { or.unwrap_or_default().into() } else { all }
-}
-
 fn as_it_is(scope: &ScopeNode) -> WantedScope {
-    WantedScope { path: scope.path().into(), number: None, aliases: scope.aliases.clone(), suspended: scope.suspended }
+    let (path, aliases) = (scope.path().into(), scope.aliases.clone());
+    WantedScope { path, aliases, suspended: scope.suspended, ..WantedScope::default() }
 }
 
 /// The scope at a path, if there is one. Outside a token's limit that is an error, whether or not there is.

@@ -14,6 +14,8 @@ pub struct Edits {
     pub(super) scopes: BTreeMap<String, WantedScope>,
     /// New and changed roles, by name.
     pub(super) roles: BTreeMap<String, Role>,
+    /// The names of the new roles that come with the product.
+    pub(super) stock_roles: HashSet<String>,
     pub(super) revoked: Vec<(ScopeId, GrantId)>,
     pub(super) granted: Vec<NewGrant>,
     /// The paths of the scopes that the plan looked at.
@@ -67,6 +69,9 @@ impl Edits {
             waiting.retain(|role| {
                 let set = match tx.role_named(&role.name).map(|old| old.id) {
                     Ok(id) => tx.update_role(id, |old| old.clone_from(role)),
+                    Err(_) if self.stock_roles.contains(&role.name) => {
+                        tx.outside_limit(|tx| tx.create_role(Role::clone(role))).map(drop)
+                    }
                     Err(_) => tx.create_role(Role::clone(role)).map(drop),
                 };
                 set.map_err(|error| refusal = Some(error)).is_err()

@@ -32,7 +32,7 @@ impl<'a> Import<'a> {
         let plan = Plan { not_carried, notes: reading.notes.clone(), ..Plan::default() };
         let (sites, wanted, spared, edits) = Default::default();
         let mut import = Self { lens, reading, sites, wanted, spared, edits, plan };
-        import.edits.define(lens, &import.reading)?;
+        import.edits.define(lens, &import.reading, prune)?;
         let scopes = import.find_scopes()?;
         import.sort_out_mappings(&scopes);
         let changes = import.change_grants(prune)?;
@@ -103,6 +103,7 @@ impl<'a> Import<'a> {
                 mapping.role = said.clone();
                 if view.role_named(&role.name).is_err() {
                     self.edits.roles.entry(role.name.clone()).or_insert_with(|| role.clone());
+                    self.edits.stock_roles.extend(lens.product.comes_with(role).then(|| role.name.clone()));
                 }
                 self.wanted.push((index, scope.path.clone(), role.name.clone()));
             }

@@ -61,6 +61,12 @@ impl TheirRole {
         Self { name: name.into(), standing }
     }
 
+    /// Fails for a name that a format which drops stray spaces would read back as another.
+    pub fn unless_padded(self) -> Result<Self, String> {
+        let reason = || format!("the role name {:?} would read back without its spaces", self.name);
+        if self.name.trim() == self.name { Ok(self) } else { Err(reason()) }
+    }
+
     pub fn rank(&self) -> Option<u32> {
         match self.standing {
             Standing::Ranked(rank) | Standing::Sole(rank) => Some(rank),
@@ -111,6 +117,8 @@ pub struct WantedScope {
     /// Kept if no scope ever had it.
     pub number: Option<ScopeId>,
     pub aliases: BTreeMap<String, String>,
+    /// Whether it is said to have no other aliases.
+    pub has_no_others: bool,
     pub suspended: bool,
 }
 

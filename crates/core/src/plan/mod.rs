@@ -11,6 +11,7 @@ mod export;
 mod import;
 mod inheritance;
 mod lens;
+mod listing;
 mod mapping;
 mod people;
 mod product;

@@ -41,6 +41,11 @@ pub trait Product {
     /// The role that stands for one of the product's: one of the view's, or else a new one.
     fn role_for(&self, view: &View, place: &str, role: &TheirRole) -> Result<Role, String>;
 
+    /// Whether a new role comes with the product, so that even a limited token may be the first to use it.
+    fn comes_with(&self, _role: &Role) -> bool {
+        false
+    }
+
     /// The subject as it must be written there to mean the same group.
     fn spell(&self, view: &View, subject: &Subject) -> Result<Subject, String>;
 }

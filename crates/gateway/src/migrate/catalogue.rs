@@ -88,6 +88,7 @@ impl Catalogue {
         let fitting: Vec<_> = self.formats.iter().filter(|format| format.recognises(text)).collect();
         let candidates = match fitting.as_slice() {
             &[only] => return Ok(only.as_ref()),
+            [] if text.trim().is_empty() => return Err(MigrateError::invalid("the file is empty")),
             [] => self.formats.iter().collect(),
             _ => fitting,
         };

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::catalogue::Way;
 use super::{File, MigrateError, Options};
-use crate::{Error, Permit};
+use crate::Permit;
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Exported {
@@ -30,8 +30,8 @@ impl Permit {
             let content = format.write(view, &export);
             // Access is compared by the file itself, as the product would read it.
             let written = format.read(File { text: &content, view, scope }).map_err(|faults| {
-                log::error!("an export as {} does not read back: {faults:?}", format.name());
-                Error::Unavailable("the export would not read back; the server's log has the cause".into())
+                let reason = faults.first().map_or("", |fault| &fault.message);
+                MigrateError::invalid(format!("the export would not read back, so check the translations: {reason}"))
             })?;
             let access = export.compare(&written);
             Ok(Exported { content, plan: Plan { not_carried: export.not_carried, access, ..Plan::default() } })

@@ -40,7 +40,8 @@ impl Format for LinkList {
         let mut reading = Reading { places: vec![place.into()], ..Reading::under(FirstHit) };
         if !says_no_links(file.text) {
             let json = JsonFile::new(file.text);
-            json.each(&json.parse::<Vec<_>>()?, |line, link: Link| {
+            json.each(&json.parse::<Vec<_>>()?, |line, mut link: Link| {
+                link.provider = link.provider.map(|id| id.trim().into());
                 reading.mappings.push(link.mapping(&self.0, place)?.at_line(Some(line)));
                 Ok(())
             })?;

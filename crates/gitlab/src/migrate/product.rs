@@ -27,7 +27,7 @@ pub(super) fn of_level(level: Level, member_role: Option<&str>) -> TheirRole {
 
 pub(super) fn level_typed(text: &str) -> Option<Level> {
     let text = text.trim().to_lowercase().replace(' ', "_");
-    Level::ALL.into_iter().find(|level| level.role_name() == text || level.to_string() == text)
+    Level::ALL.into_iter().find(|level| level.role_name() == text || text.parse() == Ok(f64::from(*level as u8)))
 }
 
 impl Known {
@@ -103,6 +103,9 @@ impl Product for Known {
             (SubjectKind::Name | SubjectKind::Filter, _) => Ok(subject.clone()),
         };
         let group = view.identify(subject);
+        if group.provider().is_some_and(|id| id.trim() != id) {
+            return Err("its provider would read back without its spaces".into());
+        }
         spelled.and_then(|spelled| spelled.with_provider(group.provider())).map_err(|error| error.to_string())
     }
 }

@@ -49,7 +49,7 @@ impl Group {
                 org.parse::<OrgId>().map_err(|_| format!("the org {org:?} is not a positive number"))?.to_string();
             for uid in roles.iter().flatten() {
                 limits::check_name("role uid", uid).map_err(|error| error.to_string())?;
-                reading.mappings.push(Mapping::new(&org, subject.clone(), by_uid(uid)).at_line(line));
+                reading.mappings.push(Mapping::new(&org, subject.clone(), by_uid(uid.trim())).at_line(line));
             }
             reading.places.push(org);
         }

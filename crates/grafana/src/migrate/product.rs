@@ -8,6 +8,7 @@ use rolebridge_core::{Role, ScopeNode, Subject, SubjectKind, View};
 use super::org_role;
 use super::teams::{membership, team_of};
 use crate::NAME;
+use crate::changes::groups::is_own_uid;
 use crate::view::{Org, OrgId};
 
 /// Group sync and team sync look for an id among the direct groups that a login brings.
@@ -97,7 +98,7 @@ impl Product for Mechanism {
                 .map(|(_, name)| TheirRole::new(name, Standing::Apart))
                 .ok_or("the role is not a team of this org"),
             (_, Some(_)) => return Err("the role is a team, which only team sync has".into()),
-            (Self::GroupSync(_), None) => Ok(by_uid(uid)),
+            (Self::GroupSync(_), None) => return by_uid(uid).unless_padded(),
             (Self::LdapToml | Self::OrgMapping, None) => {
                 self.org_role(org_role::with_uid(uid)).ok_or("the role is not Viewer, Editor or Admin")
             }
@@ -121,6 +122,10 @@ impl Product for Mechanism {
             Self::LdapToml | Self::OrgMapping => (org_role::uid_of(role), None),
         };
         Ok(role_known_as(view, NAME, uid, described.unwrap_or_else(|| Role::named(uid))))
+    }
+
+    fn comes_with(&self, role: &Role) -> bool {
+        is_own_uid(&role.name) && *role == Role::named(&role.name)
     }
 
     fn spell(&self, view: &View, subject: &Subject) -> Result<Subject, String> {

@@ -35,10 +35,13 @@ impl Product for Csv {
     fn role_of(&self, _: &View, _: &str, role: &Role) -> Result<TheirRole, String> {
         let loose = role.name.to_lowercase().replace(' ', "_");
         let passes_for_built_in = !role.is_built_in() && Level::ALL.iter().any(|level| level.role_name() == loose);
-        if passes_for_built_in || role.name.parse::<f64>().is_ok_and(f64::is_finite) || role.name.trim() != role.name {
-            return Err(format!("the role name {:?} would read back as another", role.name));
+        if passes_for_built_in
+            || role.name.parse::<f64>().is_ok_and(f64::is_finite)
+            || role.name.contains(char::is_control)
+        {
+            return Err(format!("the role name {:?} would not read back as itself", role.name));
         }
-        Ok(TheirRole::new(&role.name, Standing::Apart))
+        TheirRole::new(&role.name, Standing::Apart).unless_padded()
     }
 
     fn role_typed(&self, view: &View, place: &str, text: &str) -> Result<TheirRole, String> {

@@ -26,7 +26,7 @@ impl Header {
             for separator in SEPARATORS {
                 let cells = written.split(separator).map(|name| name.trim().trim_matches('"').trim().to_lowercase());
                 let names: Vec<_> = cells.collect();
-                let is_header = ["group", "role"].iter().all(|needed| names.iter().any(|name| name == needed));
+                let is_header = COLUMNS.iter().filter(|column| names.iter().any(|name| name == *column)).count() > 1;
                 if is_header && !text.trim_start().starts_with(['[', '{']) {
                     return Some(Self { separator, names, line, offset });
                 }
@@ -43,6 +43,7 @@ impl Header {
             match (self.names.iter().filter(|name| *name == column).count(), self.names.iter().find(near)) {
                 (2.., _) => Some(format!("the column {column} is there twice")),
                 (0, Some(slip)) => Some(format!("there is no column {slip:?}: call it {column}, or leave it out")),
+                (0, None) if matches!(column, "group" | "role") => Some(format!("the column {column} is missing")),
                 _ => None,
             }
         });
@@ -56,6 +57,9 @@ pub(super) fn read(file: File<'_>) -> Result<Reading, Vec<Fault>> {
     let columns = COLUMNS.map(|column| header.names.iter().position(|name| name == column));
     let width = header.names.iter().rposition(|name| !name.is_empty()).unwrap_or_default() + 1;
     let (mut reading, mut faults) = (Reading::default(), header.faults());
+    if !faults.is_empty() {
+        return Err(faults);
+    }
     let mut roles = foldhash::HashMap::default();
     let table = file.text.get(header.offset..).unwrap_or_default();
     for row in super::rows::Rows::new(table, header.separator, header.line).skip(1) {
@@ -92,6 +96,9 @@ pub(super) fn read(file: File<'_>) -> Result<Reading, Vec<Fault>> {
 /// A number is a level, also as a spreadsheet writes it: `30.0`. Any other unknown text is a new role.
 fn role_called(file: File<'_>, text: &str) -> Result<TheirRole, Error> {
     limits::check_name("role", text)?;
+    if text.contains(char::is_control) {
+        return Err(Error::Invalid(format!("the role {text:?} holds a control character")));
+    }
     let name = match text.replace(',', ".").parse::<f64>().ok().filter(|number| number.is_finite()) {
         Some(number) if number.fract() == 0.0 => Level::try_from(number as i64)?.role_name(),
         Some(_) => return Err(Error::Invalid(format!("{text} is not an access level"))),

@@ -40,7 +40,13 @@ fn scope(table: TomlTable<'_>) -> Option<WantedScope> {
     with_only(table, &["path", "number", "aliases", "suspended"]);
     let (number, aliases, suspended) = (table.number("number").map(ScopeId), aliases(table), table.flag("suspended"));
     let scope = table.check("path", WantedScope::at(table.required_text("path")?.trim()))?;
-    Some(WantedScope { number, aliases, suspended: suspended == Some(true), ..scope })
+    Some(WantedScope {
+        number,
+        aliases,
+        has_no_others: table.has("aliases"),
+        suspended: suspended == Some(true),
+        ..scope
+    })
 }
 
 fn role(table: TomlTable<'_>) -> Option<Role> {

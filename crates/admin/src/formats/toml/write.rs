@@ -1,6 +1,6 @@
 //! Writing the store sorted, with one fact on each line, so that it diffs well.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rolebridge_core::plan::{Export, Mapping, Product};
 use rolebridge_core::{Role, ScopeNode, Subject, View};
@@ -9,7 +9,11 @@ use rolebridge_gateway::migrate::toml_string;
 use super::Toml;
 
 pub(super) fn write(view: &View, export: &Export<'_>) -> String {
-    let mut roles: Vec<_> = view.roles().collect();
+    let translated = BTreeSet::from_iter(export.mappings.iter().map(|mapping| &mapping.role.name));
+    let new = Vec::from_iter(
+        translated.into_iter().filter(|name| view.role_named(name).is_err()).map(|name| Role::named(name)),
+    );
+    let mut roles: Vec<_> = view.roles().chain(&new).collect();
     roles.sort_by_key(|role| &role.name);
     let mut mappings: Vec<_> = export.mappings.iter().collect();
     mappings.sort_by_key(|Mapping { place, subject, role, writer, .. }| {
@@ -28,7 +32,8 @@ fn scope(path: &str, scope: &ScopeNode) -> String {
     let values = [
         ("path", Some(toml_string(path))),
         ("number", Some(scope.id.to_string())),
-        ("aliases", aliases(&scope.aliases)),
+        // A new store binds `main`.
+        ("aliases", aliases(&scope.aliases).or_else(|| (path == "main").then(|| "{}".into()))),
         ("suspended", scope.suspended.then(|| "true".into())),
     ];
     table("scope", values)

@@ -47,7 +47,14 @@ impl Import {
         let report = if is_file || (path.exists() && !path.is_dir()) {
             let name = path.file_name().and_then(|name| name.to_str()).filter(|name| *name != "-");
             let address = flagged(at(&["import"])).query("format", self.format.as_deref()).query("name", name);
-            json(client.send(Method::POST, address, "application/octet-stream", &self.bytes()?)?)?
+            let bytes = self.bytes()?;
+            if std::str::from_utf8(&bytes).is_err()
+                && !bytes.contains(&0)
+                && rolebridge_core::decode_text(&bytes).is_ok()
+            {
+                eprintln!("The file is read as Windows-1252. If names look wrong, save it as UTF-8.");
+            }
+            json(client.send(Method::POST, address, "application/octet-stream", &bytes)?)?
         } else {
             progress::follow(&client, flagged(at(&["targets", &self.source, "import"]))).map_err(
                 |Failure(reason)| Failure(reason.replacen("there is no target", "there is no file or target", 1)),
