@@ -21,8 +21,8 @@ pub trait Product {
     fn place_of(&self, view: &View, scope: &ScopeNode) -> Result<String, String>;
 
     /// Whether mappings can be written to this place.
-    fn admits(&self, _place: &str) -> Result<(), String> {
-        Ok(())
+    fn admits(&self, place: &str) -> Result<(), String> {
+        if self.has_tree() { WantedScope::at(place).map(drop).map_err(|error| error.to_string()) } else { Ok(()) }
     }
 
     /// The scope that stands for a place. It need not exist.

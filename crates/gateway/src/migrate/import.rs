@@ -80,9 +80,11 @@ impl Permit {
         let to_try = reading.mappings.iter().filter(|_| tries_filters && reading.matching.is_some());
         let filters: Vec<_> =
             to_try.map(|mapping| &mapping.subject).filter(|s| s.as_filter().is_some()).cloned().collect();
+        // Without a part 3, a preview only shows that the edits are allowed, and applying them shows that too.
+        let needs_preview = reading.matching.is_some() || !options.apply;
         let import = Import::plan(course.lens(view, product), reading, options.prune)?;
-        let ((), previewed) = self.preview(|tx| self.make(import.edits(), tx))?;
-        let (plan, edits) = import.finish(&self.gateway.trying_filters(&previewed.view, filters.iter()));
+        let after = if needs_preview { self.preview(|tx| self.make(import.edits(), tx))?.1.view } else { view.clone() };
+        let (plan, edits) = import.finish(&self.gateway.trying_filters(&after, filters.iter()));
         let permit = self.clone();
         options.decide(kind, plan, || {
             self.write_blocking(move |tx| {

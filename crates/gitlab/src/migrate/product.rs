@@ -50,10 +50,6 @@ impl Product for Known {
         Ok(scope.path().into())
     }
 
-    fn admits(&self, place: &str) -> Result<(), String> {
-        WantedScope::at(place).map(drop).map_err(|error| error.to_string())
-    }
-
     fn scope_for(&self, _: &View, place: &str) -> Result<WantedScope, String> {
         let scope = WantedScope::at(place).map_err(|error| format!("{error}: translate it with --map-scope"))?;
         Ok(WantedScope { number: self.groups.get(&place.to_lowercase()).copied().map(ScopeId), ..scope })

@@ -24,10 +24,6 @@ impl Product for Csv {
         Ok(scope.path().into())
     }
 
-    fn admits(&self, place: &str) -> Result<(), String> {
-        WantedScope::at(place).map(drop).map_err(|error| error.to_string())
-    }
-
     fn scope_for(&self, _: &View, place: &str) -> Result<WantedScope, String> {
         WantedScope::at(place).map_err(|error| error.to_string())
     }

@@ -28,10 +28,6 @@ impl Product for Toml {
         Csv.place_of(view, scope)
     }
 
-    fn admits(&self, place: &str) -> Result<(), String> {
-        Csv.admits(place)
-    }
-
     fn scope_for(&self, view: &View, place: &str) -> Result<WantedScope, String> {
         Csv.scope_for(view, place)
     }
