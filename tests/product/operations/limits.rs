@@ -37,6 +37,10 @@ fn a_body_past_its_limit_is_refused_without_being_held() {
             assert!(answer.starts_with("HTTP/1.1 413") && answer.contains("1 MiB"), "{path}: {answer}");
         }
     }
+    let import = format!("{API}/import");
+    assert_has(&announce(&import, (256 << 20) + 1), "256 MiB");
+    // This is within the limit and past the cap, and so shows that the cap binds.
+    assert_has(&stream(&server, &import, 128), "too little memory");
     assert_has(&server.anonymous().send("GET", "/healthz", None, &[0; 65_537]).is(413).text(), "64 KiB");
     grant(&server.admin(), "devs").is(201);
 }

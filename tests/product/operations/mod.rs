@@ -2,6 +2,7 @@
 
 mod backup;
 mod failing_store;
+mod fixtures;
 mod kills;
 mod limits;
 mod observing;
