@@ -1,7 +1,7 @@
 //! Reading past revisions, and undoing one.
 
 use jiff::Timestamp;
-use rolebridge_core::{Anchor, Change, Record, View};
+use rolebridge_core::{Anchor, Change, Outcome, Record, View};
 
 use crate::{ADMIN, Error, Permit, Token};
 
@@ -36,6 +36,22 @@ impl Permit {
 
     /// Undoes a revision as a new one, and gives the new number. Tokens are never touched.
     pub async fn revert(&self, number: u64) -> Result<u64, Error> {
+        let changes = self.revertible(number).await?;
+        self.write(move |tx| {
+            tx.set_note(format!("revert of revision {number}"));
+            tx.revert(&changes)?;
+            Ok(tx.revision() + 1)
+        })
+        .await
+    }
+
+    /// What [`revert`](Self::revert) would do. Nothing is committed.
+    pub async fn preview_revert(&self, number: u64) -> Result<Outcome, Error> {
+        let changes = self.revertible(number).await?;
+        Ok(self.preview(|tx| tx.revert(&changes).map_err(Error::from))?.1)
+    }
+
+    async fn revertible(&self, number: u64) -> Result<Vec<Change>, Error> {
         let refuse = |reason: &str| rolebridge_core::Error::Invalid(format!("revision {number} {reason}"));
         let found = self.whole_revisions(number.saturating_sub(1), 1).await?.pop();
         let mut changes = found.filter(|found| found.number == number).ok_or_else(|| refuse("does not exist"))?.changes;
@@ -43,12 +59,7 @@ impl Permit {
         if changes.is_empty() {
             return Err(refuse("changed only tokens, which a revert never touches").into());
         }
-        self.write(move |tx| {
-            tx.set_note(format!("revert of revision {number}"));
-            tx.revert(&changes)?;
-            Ok(tx.revision() + 1)
-        })
-        .await
+        Ok(changes)
     }
 
     async fn whole_revisions(&self, after: u64, limit: usize) -> Result<Vec<Revision>, Error> {

@@ -3,12 +3,25 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use rolebridge_core::{Directories, Subject, View};
+use rolebridge_core::{Change, Directories, Edit, Outcome, Subject, View};
 
-use crate::Gateway;
+use crate::{Error, Gateway, Permit};
 
 /// Each is a search of the directory.
 const MOST_FILTERS: usize = 500;
+
+impl Permit {
+    /// A preview in which the filters that it grants have their members. Blocks.
+    pub fn with_filters_tried(&self, outcome: Outcome) -> Result<Outcome, Error> {
+        // Who may only read must not learn attributes this way.
+        self.require("rolebridge:write")?;
+        let granted = outcome.changes.iter().filter_map(|change| match change {
+            Change::Grant(Edit::Add(grant)) => Some(&grant.subject),
+            _ => None,
+        });
+        Ok(Outcome { view: self.gateway.trying_filters(&outcome.view, granted), ..outcome })
+    }
+}
 
 impl Gateway {
     /// The view with results for these subjects' filters, which are not kept. Those that fail stay without. Blocks.
