@@ -11,6 +11,7 @@ use crate::http::{Router, Traffic};
 use crate::metrics::Sources;
 use crate::migrate::Catalogue;
 use crate::publish::Publisher;
+use crate::token::SignInCodes;
 use crate::{Dialect, Error, OpenError, Permit, Publication, RouteInfo, SigningKey, Wiring};
 
 /// A store, the view of it in memory, and the routes that serve it. Clones share all of that.
@@ -20,6 +21,7 @@ pub struct Gateway(pub(crate) Arc<Parts>);
 pub(crate) struct Parts {
     pub(crate) store: Arc<dyn Store>,
     pub(crate) key: SigningKey,
+    pub(crate) sign_in_codes: SignInCodes,
     pub(crate) dialects: Arc<[Arc<dyn Dialect>]>,
     pub(crate) router: Router,
     pub(crate) publisher: Arc<Publisher>,
@@ -48,6 +50,7 @@ impl Gateway {
         let gateway = Self(Arc::new(Parts {
             store,
             key,
+            sign_in_codes: SignInCodes::default(),
             dialects,
             router,
             publisher,

@@ -29,6 +29,16 @@ impl<S: Surface> Call<S> {
         Ok(Permit::new(self.gateway.clone(), &self.view, self.caller.clone(), S::NAME, may_write))
     }
 
+    /// A session for a token that is in force and has the permission. See [`Surface::TAKES_SESSIONS`].
+    pub async fn session_for_token(&self, token: &str, permission: &'static str) -> Result<String, Error> {
+        self.gateway.session_for_token(token, permission).await
+    }
+
+    /// The same for a [`Gateway::sign_in_code`], which this uses up.
+    pub async fn session_for_code(&self, code: &str, permission: &'static str) -> Result<String, Error> {
+        self.gateway.session_for_code(code, permission).await
+    }
+
     /// A parameter of the path, decoded after routing, so that `%2F` is a slash within it and `+` is a plus.
     /// Empty if the route has no such parameter.
     pub fn path(&self, name: &str) -> &str {

@@ -25,6 +25,8 @@ pub trait Surface: Send + Sync + Sized + 'static {
     const NAME: &'static str;
     /// Unknown routes that start like this get this surface's error. The longest prefix wins.
     const PREFIX: &'static str;
+    /// Whether [`token`](Self::token) gives a session, from [`Call::session_for_token`], in place of a token.
+    const TAKES_SESSIONS: bool = false;
 
     type Error: From<crate::Error> + 'static;
 

@@ -71,7 +71,11 @@ async fn admit<S: Surface>(
     let presented = if need == Need::Nothing { None } else { S::token(&request) };
     let (caller, view) = match presented {
         Some(text) => {
-            let (token, view) = worker.verifier.verify(&gateway, &text).await?;
+            let (token, view) = if S::TAKES_SESSIONS {
+                gateway.verify_session(&text).await?
+            } else {
+                worker.verifier.verify(&gateway, &text).await?
+            };
             (Caller::Token(known.insert(token).clone()), view)
         }
         None if matches!(need, Need::Nothing | Need::AnonymousOr(_)) => (Caller::Anonymous, gateway.view()),

@@ -1,6 +1,7 @@
 //! Tokens. The store holds what each allows, and never the token itself.
 
 mod issue;
+mod session;
 mod signing;
 mod verify;
 
@@ -8,6 +9,7 @@ pub use issue::{IssuedToken, ListedToken, NewToken};
 use jiff::Timestamp;
 use rolebridge_core::{Anchor, Record, ScopeId, View};
 use serde::{Deserialize, Serialize};
+pub(crate) use session::SignInCodes;
 pub use signing::SigningKey;
 pub(crate) use verify::Verifier;
 

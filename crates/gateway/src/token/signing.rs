@@ -5,6 +5,7 @@ use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
 use ring::rand::{SecureRandom, SystemRandom};
 use serde::{Deserialize, Serialize};
 
+use super::session::SessionKey;
 use crate::{Error, Token, TokenFault};
 
 const SHORTEST_SECRET: usize = 32;
@@ -14,6 +15,7 @@ pub struct SigningKey {
     encoding: EncodingKey,
     decoding: DecodingKey,
     validation: Validation,
+    pub(super) sessions: SessionKey,
 }
 
 /// The claims describe the token to its holder. What it allows is always taken from the store, by `jti`.
@@ -41,7 +43,12 @@ impl SigningKey {
         validation.leeway = 0;
         let unusable = |error| Error::Malformed(format!("the signing key cannot be used: {error}"));
         let encoding = EncodingKey::from_secret(secret).map_err(unusable)?;
-        Ok(Self { encoding, decoding: DecodingKey::from_secret(secret).map_err(unusable)?, validation })
+        Ok(Self {
+            encoding,
+            decoding: DecodingKey::from_secret(secret).map_err(unusable)?,
+            validation,
+            sessions: SessionKey::derived_from(secret),
+        })
     }
 
     /// A new secret, as text.

@@ -29,13 +29,7 @@ impl Verifier {
     }
 
     async fn learn(&self, gateway: &Gateway, text: &str) -> Result<Arc<Token>, Error> {
-        let id = gateway.0.key.id_of(text)?;
-        let find = || gateway.view().record::<Token>(Anchor::Store, &id).cloned();
-        if find().is_none() {
-            // Another process may have issued it a moment ago.
-            gateway.0.committer.catch_up().answer().await?;
-        }
-        let token = Arc::new(find().ok_or(TokenFault::Invalid)?);
+        let token = look_up(gateway, &gateway.0.key.id_of(text)?).await?;
         let mut remembered = self.0.borrow_mut();
         if remembered.len() >= REMEMBERED {
             remembered.clear();
@@ -43,4 +37,13 @@ impl Verifier {
         remembered.insert(text.into(), token.clone());
         Ok(token)
     }
+}
+
+pub(super) async fn look_up(gateway: &Gateway, id: &str) -> Result<Arc<Token>, Error> {
+    let find = || gateway.view().record::<Token>(Anchor::Store, id).cloned();
+    if find().is_none() {
+        // Another process may have issued it a moment ago.
+        gateway.0.committer.catch_up().answer().await?;
+    }
+    Ok(Arc::new(find().ok_or(TokenFault::Invalid)?))
 }
