@@ -9,6 +9,7 @@
 )]
 
 mod concord;
+mod console;
 mod directories;
 mod gitlab;
 mod grafana;

@@ -23,7 +23,7 @@ pub(crate) fn serve(config: &Config, demo: Option<&Demo>) -> Result<(), Failure>
         println!("rolebridge is listening on {url}");
         println!("The admin token is in {}", data_dir.admin_token_path().display());
         if let Some(demo) = demo {
-            println!("{}", demo.tour(&url, &data_dir.admin_token()?));
+            println!("{}", demo.tour(&gateway, &url, &data_dir.admin_token()?)?);
         }
         Ok::<_, Failure>(server.await?)
     })?;

@@ -12,5 +12,6 @@ pub(crate) fn wiring(config: &Config) -> Wiring {
         .dialect(rolebridge_concord::Concord::new(config.concord.clone()))
         .dialect(rolebridge_grafana::Grafana::new(config.grafana.clone()))
         .surface(rolebridge_admin::Api)
+        .surface(rolebridge_admin::Console::new(config.public_url()))
         .migration(rolebridge_admin::formats(), migration)
 }

@@ -2,6 +2,7 @@
 
 mod command;
 mod database;
+mod demo;
 mod http;
 mod server;
 
@@ -10,6 +11,7 @@ use std::time::{Duration, Instant};
 
 pub(crate) use command::{Output, rolebridge, run};
 pub(crate) use database::Cluster;
+pub(crate) use demo::Demo;
 pub(crate) use http::{Client, Reply, encode};
 pub(crate) use server::{Server, Setup};
 

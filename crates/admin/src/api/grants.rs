@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 
 use actix_web::HttpResponse;
 use actix_web::http::StatusCode;
-use rolebridge_core::{Grant, GrantId, RoleId, ScopeId, Subject, SubjectKind, View};
+use rolebridge_core::{Grant, GrantId, Subject, SubjectKind, View};
 use rolebridge_gateway::{Permit, Route};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::{Api, Call, Problem, READ, Reply, WRITE, wire};
+use crate::granting::Mapping;
 
 pub(super) fn routes() -> Vec<Route<Api>> {
     vec![
@@ -80,8 +81,8 @@ impl Wanted {
         Ok(subject.with_provider(self.provider.as_deref())?)
     }
 
-    fn place(&self, view: &View) -> Result<(ScopeId, RoleId), Problem> {
-        Ok((view.scope_at(self.scope.as_deref().unwrap_or("main"))?.id, view.role_as_typed(&self.role)?.id))
+    fn mapping(&self, view: &View, subject: &Subject) -> Result<Mapping, Problem> {
+        Ok(Mapping::as_typed(view, subject, &self.role, self.scope.as_deref())?)
     }
 }
 
@@ -89,14 +90,10 @@ async fn grant(call: Call) -> Reply {
     let permit = call.authorise()?;
     let wanted: Wanted = wire::body(&call)?;
     let subject = wanted.subject()?;
-    let (created, view, scope, role, subject) = permit
+    let (created, view, Mapping { scope, role, subject }) = permit
         .write(move |tx| {
-            let (scope, role) = wanted.place(tx)?;
-            let created = !tx.grants_for(scope, &subject).iter().any(|grant| grant.role == role);
-            if created {
-                tx.grant(scope, &subject, &[role])?;
-            }
-            Ok::<_, Problem>((created, View::clone(tx), scope, role, subject.clone()))
+            let mapping = wanted.mapping(tx, &subject)?;
+            Ok::<_, Problem>((mapping.add(tx)?, View::clone(tx), mapping))
         })
         .await?;
     Ok(HttpResponse::build(if created { StatusCode::CREATED } else { StatusCode::OK }).json(json!({
@@ -113,16 +110,14 @@ async fn revoke(call: Call) -> Reply {
     let wanted: Wanted = wire::body(&call)?;
     let subject = wanted.subject()?;
     let reply = permit.write(move |tx| {
-        let (scope, role) = wanted.place(tx)?;
-        let of_role = tx.grants_for(scope, &subject).into_iter().filter(|grant| grant.role == role);
-        let grants: Vec<_> = of_role.map(|grant| grant.id).collect();
-        let (path, role) = (tx.scope(scope)?.path().to_owned(), tx.role(role)?.name.clone());
-        if grants.is_empty() {
+        let mapping = wanted.mapping(tx, &subject)?;
+        let removed = mapping.remove(tx)?;
+        let (path, role) = (tx.scope(mapping.scope)?.path(), &tx.role(mapping.role)?.name);
+        if removed == 0 {
             let detail = format!("{:?} has no grant of {role} in {path}", subject.to_string());
             return Err(Problem::new(StatusCode::NOT_FOUND, detail));
         }
-        tx.revoke(scope, &grants)?;
-        Ok(json!({"removed": grants.len(), "revision": tx.revision() + 1, "scope": path, "role": role, "subject": subject}))
+        Ok(json!({"removed": removed, "revision": tx.revision() + 1, "scope": path, "role": role, "subject": subject}))
     });
     Ok(HttpResponse::Ok().json(reply.await?))
 }

@@ -30,14 +30,18 @@ impl From<MigrateError> for Problem {
     }
 }
 
+/// The two names of `FROM=TO`.
+pub(crate) fn renaming(what: &str, pair: &str) -> Result<(String, String), Problem> {
+    match pair.split_once('=').map(|(from, to)| (from.trim(), to.trim())) {
+        Some((from, to)) if !from.is_empty() && !to.is_empty() => Ok((from.into(), to.into())),
+        _ => Err(Problem::invalid(format!("{what} must be like FROM=TO, not {pair:?}"))),
+    }
+}
+
 fn options(call: &Call) -> Result<Options, Problem> {
     let pairs = |name: &str| {
         let given = form_urlencoded::parse(call.request.query_string().as_bytes()).filter(|(key, _)| key == name);
-        let pairs = given.map(|(_, pair)| match pair.split_once('=').map(|(from, to)| (from.trim(), to.trim())) {
-            Some((from, to)) if !from.is_empty() && !to.is_empty() => Ok((from.into(), to.into())),
-            _ => Err(Problem::invalid(format!("{name} must be like FROM=TO, not {pair:?}"))),
-        });
-        pairs.collect::<Result<_, _>>()
+        given.map(|(_, pair)| renaming(name, &pair)).collect::<Result<_, _>>()
     };
     Ok(Options {
         scope: call.query("scope"),

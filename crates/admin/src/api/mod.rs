@@ -18,7 +18,8 @@ mod wire;
 use std::borrow::Cow;
 
 use actix_web::{HttpRequest, HttpResponse};
-use problem::Problem;
+pub(crate) use migration::renaming;
+pub(crate) use problem::Problem;
 use rolebridge_gateway::{ADMIN, Need, Route, Surface, bearer_token};
 
 pub(crate) const READ: Need = Need::AnyOf(&["rolebridge:read"]);

@@ -6,6 +6,7 @@ mod grants;
 use std::path::PathBuf;
 
 pub(crate) use folder::DEFAULT_FOLDER;
+use rolebridge_admin::Console;
 use rolebridge_directory::DirectoryConfig;
 use rolebridge_gateway::Gateway;
 
@@ -37,11 +38,15 @@ impl Demo {
     }
 
     /// What to try first.
-    pub(crate) fn tour(&self, url: &str, token: &str) -> String {
+    pub(crate) fn tour(&self, gateway: &Gateway, url: &str, token: &str) -> Result<String, Failure> {
+        let sign_in = Console::sign_in_path(&gateway.sign_in_code(token)?);
         let curl = format!("curl -sS -w '\\n' -H 'Authorization: Bearer {token}'");
-        format!(
+        Ok(format!(
             "
-This is Acme, an example company. For the rolebridge commands from any folder:
+This is Acme, an example company. This link signs in to its console, once; after that, use the token below:
+{url}{sign_in}
+
+For the rolebridge commands from any folder:
 export ROLEBRIDGE_URL={url} ROLEBRIDGE_TOKEN={token}
 
 1. Make the group support a reporter, through GitLab's API:
@@ -52,6 +57,6 @@ export ROLEBRIDGE_URL={url} ROLEBRIDGE_TOKEN={token}
 
 3. Ask what eli has now, and why:
 {curl} '{url}/api/rolebridge/v1/users/eli/access?explain=true'"
-        )
+        ))
     }
 }

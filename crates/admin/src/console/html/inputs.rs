@@ -1,0 +1,58 @@
+//! Labelled form controls, filled in from a query or an earlier form.
+
+use maud::{Markup, html};
+use rolebridge_core::View;
+
+use crate::console::fields::Fields;
+
+pub(crate) fn text(fields: &Fields, name: &str, label: &str, example: &str) -> Markup {
+    html! {
+        div.field {
+            label for=(name) { (label) }
+            input id=(name) name=(name) value=(fields.text(name)) placeholder=(example) autocomplete="off"
+                autocapitalize="off" spellcheck="false";
+        }
+    }
+}
+
+/// A scope's path. The script completes it.
+pub(crate) fn scope(fields: &Fields, label: &str, example: &str) -> Markup {
+    html! {
+        div.field {
+            label for="scope" { (label) }
+            input #scope name="scope" value=(fields.text("scope")) placeholder=(example) list="scopes"
+                data-complete="/complete/scopes" autocomplete="off" autocapitalize="off" spellcheck="false";
+            datalist #scopes {}
+        }
+    }
+}
+
+/// `options` are values with their labels.
+pub(crate) fn select<'a>(
+    fields: &Fields,
+    name: &str,
+    label: &str,
+    options: impl IntoIterator<Item = (&'a str, &'a str)>,
+) -> Markup {
+    html! {
+        div.field {
+            label for=(name) { (label) }
+            select id=(name) name=(name) {
+                @for (value, text) in options { option value=(value) selected[value == fields.exact(name)] { (text) } }
+            }
+        }
+    }
+}
+
+/// `none` labels the choice of no role.
+pub(crate) fn role(fields: &Fields, view: &View, none: &str) -> Markup {
+    select(fields, "role", "Role", [("", none)].into_iter().chain(view.roles().map(|role| (&*role.name, &*role.name))))
+}
+
+pub(crate) fn hidden<'a>(values: impl IntoIterator<Item = (&'a str, &'a str)>) -> Markup {
+    html! { @for (name, value) in values { input type="hidden" name=(name) value=(value); } }
+}
+
+pub(crate) fn filters(action: &str, controls: Markup) -> Markup {
+    html! { form.filters role="search" action=(action) { (controls) button { "Search" } } }
+}

@@ -1,0 +1,12 @@
+//! The parts that pages are made of. All text reaches a page through maud, which escapes it.
+
+pub(super) mod blocks;
+pub(super) mod frame;
+pub(super) mod graph;
+pub(super) mod inputs;
+pub(super) mod names;
+pub(super) mod paging;
+pub(super) mod shifts;
+pub(super) mod words;
+
+pub(super) use frame::{Page, Section};

@@ -1,0 +1,62 @@
+//! Numbers, times and messages as people read them.
+
+use jiff::Timestamp;
+use maud::{Markup, html};
+
+pub(crate) fn number(count: usize) -> String {
+    let mut text = count.to_string();
+    for place in (1..text.len()).rev().skip(2).step_by(3) {
+        text.insert(place, ',');
+    }
+    text
+}
+
+pub(crate) fn count(count: usize, one: &str, several: &str) -> String {
+    format!("{} {}", number(count), if count == 1 { one } else { several })
+}
+
+pub(crate) fn people(how_many: usize) -> String {
+    count(how_many, "person", "people")
+}
+
+pub(crate) fn time(time: Timestamp) -> Markup {
+    html! { time datetime=(format!("{time:.0}")) { (time.strftime("%Y-%m-%d %H:%M UTC").to_string()) } }
+}
+
+pub(crate) fn ago(seconds: u64) -> String {
+    let units = [(86_400, "day", "days"), (3_600, "hour", "hours"), (60, "minute", "minutes")];
+    units
+        .into_iter()
+        .find(|(length, ..)| seconds >= *length)
+        .map_or("Under a minute ago".into(), |(length, one, several)| {
+            format!("{} ago", count((seconds / length) as usize, one, several))
+        })
+}
+
+/// One of the gateway's messages, which start in lower case and have no full stop.
+pub(crate) fn sentence(message: &str) -> String {
+    let mut letters = message.chars();
+    let stop = if message.ends_with(['.', '?']) { "" } else { "." };
+    format!("{}{}{stop}", letters.next().unwrap_or(' ').to_ascii_uppercase(), letters.as_str())
+}
+
+/// A dialect's name as its product writes it.
+pub(crate) fn dialect(name: &str) -> &str {
+    match name {
+        "gitlab" => "GitLab",
+        "concord" => "Concord",
+        "grafana" => "Grafana",
+        "native" => "the native API",
+        "console" => "the console",
+        other => other,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn thousands_are_set_apart() {
+        let numbers = [0, 999, 1_000, 100_000, 1_234_567].map(super::number);
+        assert_eq!(numbers, ["0", "999", "1,000", "100,000", "1,234,567"]);
+    }
+}
