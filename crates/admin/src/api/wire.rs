@@ -6,8 +6,7 @@ use serde::de::DeserializeOwned;
 use super::{Call, Problem};
 
 pub(super) fn body<T: DeserializeOwned>(call: &Call) -> Result<T, Problem> {
-    let json = call.body.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&call.body);
-    serde_json::from_slice(json).map_err(|error| Problem::invalid(format!("the request body is not valid: {error}")))
+    call.json_object().map_err(|error| Problem::invalid(format!("the request body is not valid: {error}")))
 }
 
 /// A parameter of the query that is false unless given.
