@@ -24,7 +24,8 @@ impl Dialect for Concord {
             return Err("its scope is marked for deletion".into());
         }
         if !is_mapped && !teams::is_team(&self.config, scope) {
-            return Err(format!("its scope is neither Concord's, which is {}, nor a team", self.config.scope));
+            let concords = view::scope_in_words(view, &self.config);
+            return Err(format!("its scope is neither Concord's, which is {concords}, nor a team"));
         }
         view::check_shown(view, grant)?;
         if is_mapped {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rolebridge_core::{Error, Grant, Transaction, View};
+use rolebridge_core::{Error, Grant, RoleId, ScopeId, Transaction, View};
 use serde::Serialize;
 
 use crate::Gateway;
@@ -14,6 +14,11 @@ pub trait Dialect: Send + Sync + 'static {
 
     /// Where and how this dialect shows a grant, or why it does not.
     fn show(&self, view: &View, grant: &Grant) -> Result<Shown, String>;
+
+    /// The one scope that a role belongs to in this dialect, if any. Tokens limited to others are not shown the role.
+    fn home_of(&self, _view: &View, _role: RoleId) -> Option<ScopeId> {
+        None
+    }
 
     /// Adds to the first revision of a new store.
     fn seed(&self, _tx: &mut Transaction) -> Result<(), Error> {

@@ -15,6 +15,7 @@ mod metrics;
 pub mod migrate;
 mod permit;
 mod publish;
+mod roles;
 mod sync;
 mod token;
 mod wiring;

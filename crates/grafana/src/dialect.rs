@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rolebridge_core::{Error, Grant, ScopeId, Transaction, View};
+use rolebridge_core::{Error, Grant, RoleId, ScopeId, Transaction, View};
 use rolebridge_gateway::migrate::{Format, Remote};
 use rolebridge_gateway::{Dialect, Shown};
 use serde_json::json;
@@ -29,6 +29,10 @@ impl Dialect for Grafana {
             Some(_) => return Err("its role is the membership of a team in another org".into()),
         };
         Ok(Shown { route: format!("{path}?targetOrgId={}", org.id), entry })
+    }
+
+    fn home_of(&self, view: &View, role: RoleId) -> Option<ScopeId> {
+        Team::of(view, role).map(|team| team.scope)
     }
 
     fn seed(&self, tx: &mut Transaction) -> Result<(), Error> {

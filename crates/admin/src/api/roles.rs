@@ -33,7 +33,7 @@ fn shown(view: &View, role: &Role) -> Value {
 async fn list(call: Call) -> Reply {
     let permit = call.authorise()?;
     let view = permit.view();
-    Ok(HttpResponse::Ok().json(json!({"roles": Vec::from_iter(view.roles().map(|role| shown(view, role)))})))
+    Ok(HttpResponse::Ok().json(json!({"roles": Vec::from_iter(permit.listed_roles().map(|role| shown(view, role)))})))
 }
 
 /// What is left out stays as it is.

@@ -54,12 +54,13 @@ impl Product for Known {
         NAME
     }
 
-    fn place_of(&self, _: &View, scope: &ScopeNode) -> Result<String, String> {
+    fn place_of(&self, view: &View, scope: &ScopeNode) -> Result<String, String> {
+        let whole = || view::scope_in_words(view, &self.config);
         match self.teams {
             _ if self.is_whole(scope.path()) => Ok(self.config.scope.clone()),
             Some(_) if teams::is_team(&self.config, scope) => Ok(scope.path().into()),
-            Some(_) => Err(format!("it is neither Concord's scope, which is {}, nor a team", self.config.scope)),
-            None => Err(format!("Concord has one scope, which is {}; --scope picks another", self.config.scope)),
+            Some(_) => Err(format!("it is neither Concord's scope, which is {}, nor a team", whole())),
+            None => Err(format!("Concord has one scope, which is {}; --scope picks another", whole())),
         }
     }
 

@@ -24,7 +24,7 @@ pub(super) fn routes() -> Vec<Route<Concord>> {
 async fn list(call: Call) -> Reply {
     let permit = call.authorise()?;
     view::require_reach(permit.view(), &call.surface.config)?;
-    ok(roles::list(permit.view()))
+    ok(roles::list(permit.listed_roles()))
 }
 
 async fn get(call: Call) -> Reply {

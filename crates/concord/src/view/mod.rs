@@ -24,6 +24,11 @@ pub(crate) fn scope(view: &View, config: &Config) -> Result<ScopeId, Error> {
     }
 }
 
+/// The path of Concord's scope, for a caller who may be told it.
+pub(crate) fn scope_in_words<'a>(view: &View, config: &'a Config) -> &'a str {
+    if require_reach(view, config).is_ok() { &config.scope } else { "beyond this token's limit" }
+}
+
 /// For the routes that read nothing in Concord's scope: a limited token must reach it all the same.
 pub(crate) fn require_reach(view: &View, config: &Config) -> Result<(), Error> {
     view.limit().map_or(Ok(()), |_| scope(view, config).map(drop))

@@ -32,9 +32,9 @@ pub(crate) fn listed(role: &Role) -> Listed<'_> {
     }
 }
 
-/// Every role, sorted by name.
-pub(crate) fn list(view: &View) -> Vec<Listed<'_>> {
-    let mut list: Vec<_> = view.roles().filter(|role| shows(role)).map(listed).collect();
+/// Those of these roles that Concord shows, sorted by name.
+pub(crate) fn list<'a>(roles: impl Iterator<Item = &'a Role>) -> Vec<Listed<'a>> {
+    let mut list: Vec<_> = roles.filter(|role| shows(role)).map(listed).collect();
     list.sort_unstable_by_key(|role| role.name);
     list
 }

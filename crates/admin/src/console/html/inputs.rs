@@ -1,7 +1,7 @@
 //! Labelled form controls, filled in from a query or an earlier form.
 
 use maud::{Markup, html};
-use rolebridge_core::View;
+use rolebridge_gateway::Permit;
 
 use crate::console::fields::Fields;
 
@@ -45,8 +45,13 @@ pub(crate) fn select<'a>(
 }
 
 /// `none` labels the choice of no role.
-pub(crate) fn role(fields: &Fields, view: &View, none: &str) -> Markup {
-    select(fields, "role", "Role", [("", none)].into_iter().chain(view.roles().map(|role| (&*role.name, &*role.name))))
+pub(crate) fn role(fields: &Fields, permit: &Permit, none: &str) -> Markup {
+    select(
+        fields,
+        "role",
+        "Role",
+        [("", none)].into_iter().chain(permit.listed_roles().map(|role| (&*role.name, &*role.name))),
+    )
 }
 
 pub(crate) fn hidden<'a>(values: impl IntoIterator<Item = (&'a str, &'a str)>) -> Markup {

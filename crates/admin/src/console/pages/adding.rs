@@ -52,7 +52,7 @@ fn filled_form(visit: &Visit, notice: &Markup) -> Page {
                 datalist #groups { @for group in completion::groups(view, "") { option value=(group) {} } }
                 p.hint #group-hint { "A name, a DN, a filter such as " code { "(ou=finance)" } ", or " code { "*" } " for everyone." }
             }
-            (inputs::role(query, view, "Choose a role"))
+            (inputs::role(query, &visit.permit, "Choose a role"))
             (inputs::scope(query, "Scope", top(view)))
             @if view.directories().all().len() > 1 {
                 (inputs::select(query, "provider", "Directory", [("", "The default, or the one with the DN")].into_iter().chain(directories)))

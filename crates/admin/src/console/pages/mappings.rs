@@ -36,7 +36,7 @@ pub(super) fn page(visit: &Visit) -> Drawn {
             (inputs::filters("/", html! {
                 (inputs::text(query, "q", "Search", "Group, role or scope"))
                 (inputs::scope(query, "Within scope", "Any scope"))
-                (inputs::role(query, view, "Any role"))
+                (inputs::role(query, &visit.permit, "Any role"))
                 (inputs::select(query, "kind", "Kind of group", kinds))
             }))
             @match search(view, query) {

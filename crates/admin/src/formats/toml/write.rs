@@ -10,10 +10,11 @@ use super::Toml;
 
 pub(super) fn write(view: &View, export: &Export<'_>) -> String {
     let translated = BTreeSet::from_iter(export.mappings.iter().map(|mapping| &mapping.role.name));
-    let new = Vec::from_iter(
-        translated.into_iter().filter(|name| view.role_named(name).is_err()).map(|name| Role::named(name)),
-    );
-    let mut roles: Vec<_> = view.roles().chain(&new).collect();
+    let new =
+        Vec::from_iter(translated.iter().filter(|name| view.role_named(name).is_err()).map(|name| Role::named(name)));
+    // Other roles can tell a limited token of other scopes, and it could not import them.
+    let known = view.roles().filter(|role| view.limit().is_none() || translated.contains(&role.name));
+    let mut roles: Vec<_> = known.chain(&new).collect();
     roles.sort_by_key(|role| &role.name);
     let mut mappings: Vec<_> = export.mappings.iter().collect();
     mappings.sort_by_key(|Mapping { place, subject, role, writer, .. }| {
