@@ -11,6 +11,7 @@ use crate::{Concord, NAME, routes};
 
 impl Surface for Concord {
     const NAME: &'static str = NAME;
+    const OPENAPI: &'static str = include_str!("openapi.toml");
     const PREFIX: &'static str = "/api/v1/";
 
     type Error = Error;

@@ -10,6 +10,7 @@ use crate::commit::Committer;
 use crate::http::{Router, Traffic};
 use crate::metrics::Sources;
 use crate::migrate::Catalogue;
+use crate::openapi::OpenApi;
 use crate::publish::Publisher;
 use crate::token::SignInCodes;
 use crate::{Dialect, Error, OpenError, Permit, Publication, RouteInfo, SigningKey, Wiring};
@@ -24,6 +25,7 @@ pub(crate) struct Parts {
     pub(crate) sign_in_codes: SignInCodes,
     pub(crate) dialects: Arc<[Arc<dyn Dialect>]>,
     pub(crate) router: Router,
+    pub(crate) openapi: OpenApi,
     pub(crate) publisher: Arc<Publisher>,
     pub(crate) committer: Committer,
     pub(crate) sync: OnceLock<crate::sync::Engine>,
@@ -36,6 +38,7 @@ impl Gateway {
     /// Replays the log, seeds a new store, and starts following what others commit. Blocks.
     pub fn open(store: Arc<dyn Store>, key: SigningKey, wiring: Wiring) -> Result<Self, OpenError> {
         let dialects: Arc<[_]> = wiring.dialects.into();
+        let openapi = OpenApi::new(wiring.surfaces.iter().map(|surface| (surface.name, surface.openapi)).collect());
         let router = Router::new(wiring.surfaces)?;
         let catalogue =
             Catalogue::new(wiring.formats, wiring.migration, dialects.clone()).map_err(OpenError::Migration)?;
@@ -53,6 +56,7 @@ impl Gateway {
             sign_in_codes: SignInCodes::default(),
             dialects,
             router,
+            openapi,
             publisher,
             committer,
             sync,

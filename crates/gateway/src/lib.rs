@@ -13,6 +13,7 @@ mod http;
 mod journal;
 mod metrics;
 pub mod migrate;
+mod openapi;
 mod permit;
 mod publish;
 mod roles;

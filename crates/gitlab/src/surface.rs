@@ -13,6 +13,7 @@ static PRIVATE_TOKEN: HeaderName = HeaderName::from_static("private-token");
 
 impl Surface for GitLab {
     const NAME: &'static str = NAME;
+    const OPENAPI: &'static str = include_str!("openapi.toml");
     const PREFIX: &'static str = "/api/v4";
 
     type Error = Error;

@@ -13,6 +13,7 @@ use crate::{Grafana, NAME, routes};
 
 impl Surface for Grafana {
     const NAME: &'static str = NAME;
+    const OPENAPI: &'static str = include_str!("openapi.toml");
     const PREFIX: &'static str = "/api/";
 
     type Error = Error;

@@ -8,6 +8,7 @@ mod health;
 mod history;
 mod holders;
 mod migration;
+mod openapi;
 mod operations;
 mod problem;
 mod roles;
@@ -34,6 +35,7 @@ pub struct Api;
 
 impl Surface for Api {
     const NAME: &'static str = "native";
+    const OPENAPI: &'static str = include_str!("openapi.toml");
     const PREFIX: &'static str = "/api/rolebridge/";
 
     type Error = Problem;
@@ -48,6 +50,7 @@ impl Surface for Api {
         routes.extend(directories::routes());
         routes.extend(history::routes());
         routes.extend(migration::routes());
+        routes.extend(openapi::routes());
         routes.extend(tokens::routes());
         routes.extend(operations::routes());
         routes

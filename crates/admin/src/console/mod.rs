@@ -41,6 +41,7 @@ impl Console {
 
 impl Surface for Console {
     const NAME: &'static str = "console";
+    const OPENAPI: &'static str = include_str!("openapi.toml");
     const PREFIX: &'static str = "/";
     const TAKES_SESSIONS: bool = true;
 

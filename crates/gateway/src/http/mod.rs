@@ -23,6 +23,8 @@ pub(crate) use traffic::Traffic;
 pub trait Surface: Send + Sync + Sized + 'static {
     /// The dialect that its revisions carry.
     const NAME: &'static str;
+    /// Its `openapi.toml`: the parameters, bodies and replies of its routes. `src/openapi/` has the notation.
+    const OPENAPI: &'static str;
     /// Unknown routes that start like this get this surface's error. The longest prefix wins.
     const PREFIX: &'static str;
     /// Whether [`token`](Self::token) gives a session, from [`Call::session_for_token`], in place of a token.

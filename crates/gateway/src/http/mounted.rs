@@ -25,7 +25,8 @@ pub(super) type Endpoint = Box<dyn Fn(Arrival, Payload) -> LocalBoxFuture<'stati
 pub(super) type Refuse = fn(Error, &HttpRequest) -> HttpResponse;
 
 pub(crate) struct Mounted {
-    pub(super) name: &'static str,
+    pub(crate) name: &'static str,
+    pub(crate) openapi: &'static str,
     pub(super) prefix: &'static str,
     pub(super) refuse: Refuse,
     pub(super) endpoints: Vec<(RouteInfo, Endpoint)>,
@@ -41,6 +42,7 @@ impl Mounted {
         });
         Self {
             name: S::NAME,
+            openapi: S::OPENAPI,
             prefix: S::PREFIX,
             refuse: |error, request| S::render(error.into(), request),
             endpoints: endpoints.collect(),
