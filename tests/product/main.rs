@@ -11,6 +11,7 @@
 mod concord;
 mod console;
 mod directories;
+mod every_route;
 mod gitlab;
 mod grafana;
 mod laws;
