@@ -56,9 +56,9 @@ async fn create(call: Call) -> Reply {
     ok(json!({"message": "Team created", "teamId": team, "uid": teams::uid(team)}))
 }
 
-/// As in Grafana, what is no positive number counts as not given.
+/// As in Grafana, what is no positive number counts as not given. The reply repeats it, so it must fit an int64.
 fn positive(call: &Call, name: &str) -> Option<usize> {
-    call.query(name)?.parse().ok().filter(|number| *number > 0)
+    call.query(name)?.parse().ok().filter(|number| *number > 0).map(|number: usize| number.min(usize::MAX >> 1))
 }
 
 async fn search(call: Call) -> Reply {
