@@ -3,6 +3,7 @@
 mod entry;
 mod matching;
 mod parser;
+mod secrets;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -60,6 +61,11 @@ impl Filter {
     /// The first matching rule in the filter that only a server can evaluate.
     pub fn unknown_rule(&self) -> Option<&str> {
         matching::unknown_rule(&self.0.root)
+    }
+
+    /// The first attribute with passwords or keys whose value the filter compares. A test for presence is none.
+    pub fn compared_secret(&self) -> Option<&str> {
+        secrets::compared(&self.0.root)
     }
 }
 

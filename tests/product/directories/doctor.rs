@@ -63,3 +63,27 @@ fn a_limited_token_hears_only_of_its_own_grants() {
     assert_eq!(reply.json()["findings"][0]["scopes"], serde_json::json!(["team"]));
     assert!(!reply.text().contains("secret-project"), "{}", reply.text());
 }
+
+#[test]
+fn a_filter_grant_tells_nothing_of_a_password() {
+    let user =
+        |name, password| format!("dn: uid={name},dc=x\nobjectClass: person\nuid: {name}\nuserPassword: {password}\n\n");
+    let server = staffed(
+        &(user("ana", "secret") + &user("ben", "!locked") + &company(0, [])),
+        "disabled_filter = \"(userPassword=!*)\"",
+    );
+    let members = || server.admin().get("/api/v4/groups/1/members").is(200).json();
+    let refused = ["(userPassword=s*)", "(&(uid=ana)(!(USERPASSWORD>=t)))"];
+    refused.into_iter().chain(["(:caseExactMatch:=secret)"]).for_each(|filter| grant(&server, filter, "main"));
+    assert_eq!(members(), json!([]));
+    server.run(&["sync"]).exits(0);
+    assert_eq!(members(), json!([]));
+    let findings = server.run(&["doctor", "--json"]).exits(3).json()["findings"].take();
+    for place in 0..refused.len() {
+        assert_has(findings[place]["problem"].as_str().unwrap(), "grants nobody: it compares userpassword");
+    }
+
+    // Presence tells nothing, and the configuration's own filter still disables Ben.
+    grant(&server, "(userPassword=*)", "main");
+    assert_eq!(Vec::from_iter(members().as_array().unwrap().iter().map(|member| &member["username"])), ["ana"]);
+}

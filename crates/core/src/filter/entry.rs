@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::secrets::is_secret;
 use crate::dn::attribute::short_name;
 
 /// A DN with attribute values. A reader fills one of these again and again, so that it allocates next to nothing.
@@ -73,11 +74,12 @@ impl DirectoryEntry {
     }
 }
 
-/// Whether `wanted` covers `held`. An empty `wanted` covers every attribute.
+/// Whether `wanted` covers `held`. An empty `wanted` covers every attribute that is no secret.
 pub(super) fn describes(wanted: &str, held: &str) -> bool {
     let (mut wanted, mut held) = (wanted.split(';'), held.split(';'));
     let (wanted_name, held_name) = (wanted.next().unwrap_or_default(), held.next().unwrap_or_default());
-    (wanted_name.is_empty() || short_name(wanted_name).eq_ignore_ascii_case(short_name(held_name)))
+    ((wanted_name.is_empty() && !is_secret(held_name))
+        || short_name(wanted_name).eq_ignore_ascii_case(short_name(held_name)))
         && wanted.all(|option| held.clone().any(|other| other.eq_ignore_ascii_case(option)))
 }
 
