@@ -63,6 +63,10 @@ fn check_granting(tx: &Transaction, edit: &Edit<Grant>) -> Result<(), Error> {
         Some(grant) if server_admin_roles(tx).any(|role| role.id == grant.role) => {
             tx.require_unlimited(GRANTING_SERVER_ADMIN)
         }
+        // It would pass for that team's membership, and keep the team from being deleted.
+        Some(grant) if Team::of(tx, grant.role).is_some_and(|team| !tx.reaches(team.scope)) => {
+            tx.require_unlimited("granting the role of a team in another org")
+        }
         _ => Ok(()),
     }
 }

@@ -91,6 +91,19 @@ fn one_orgs_token_has_its_own_teams_and_no_others() {
 }
 
 #[test]
+fn a_limited_token_grants_the_roles_of_its_own_teams_only() {
+    let server = with_two_orgs();
+    let (_, other) = create(&server.admin(), "ops");
+    create(&in_org(&server, "3"), "ops");
+    let limited = server.client(&server.token(&["rolebridge:write"], Some("acme/payments")));
+    for (role, status) in [("team:1:ops", 403), ("team:3:ops", 201)] {
+        let grant = json!({"group": "devs", "role": role, "scope": "acme/payments"});
+        limited.post("/api/rolebridge/v1/grants", grant).is(status);
+    }
+    server.admin().delete(&other).is(200);
+}
+
+#[test]
 fn a_team_neither_takes_over_nor_takes_along_other_grants() {
     let server = Server::empty();
     server.run(&["role", "set", "team:1:ops"]).exits(0);
