@@ -19,6 +19,9 @@ pub struct Config {
     /// How long one delivery may take.
     #[serde(deserialize_with = "timeout")]
     pub(crate) hook_timeout: Duration,
+    /// How long the events of a failing hook are kept.
+    #[serde(deserialize_with = "duration")]
+    pub(crate) hook_retention: Duration,
 }
 
 impl Default for Config {
@@ -28,6 +31,7 @@ impl Default for Config {
             deletion_delay: Duration::from_hours(7 * 24),
             allow_local_hooks: false,
             hook_timeout: Duration::from_secs(10),
+            hook_retention: Duration::from_hours(30 * 24),
         }
     }
 }

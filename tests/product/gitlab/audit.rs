@@ -59,3 +59,28 @@ fn events_are_filtered_by_time() {
     }
     assert_eq!(admin.get(&format!("{EVENTS}?created_after=x")).is(400).json()["error"], "created_after is invalid");
 }
+
+#[test]
+fn a_new_level_of_a_role_is_an_event_wherever_it_is_granted() {
+    let server = Server::empty();
+    group(&server.admin(), "acme", None, "private");
+    server.run(&["role", "set", "helper"]).exits(0);
+    for (command, name) in [("grant", "devs"), ("grant", "gone"), ("revoke", "gone")] {
+        server.run(&[command, name, "helper", "--scope", "acme"]).exits(0);
+    }
+    for level in ["10", "50"] {
+        server.run(&["role", "set", "helper", "--level", level]).exits(0);
+    }
+    let events = server.admin().get(EVENTS).is(200).json();
+    let summary = |event: &serde_json::Value| {
+        json!([event["event_name"], event["details"]["cn"], event["details"]["group_access"]])
+    };
+    let expected = json!([
+        ["ldap_group_link_created", "devs", 50],
+        ["ldap_group_link_removed", "devs", 10],
+        ["ldap_group_link_created", "devs", 10],
+        ["group_created", null, null],
+    ]);
+    assert_eq!(serde_json::Value::from_iter(events.as_array().unwrap().iter().map(summary)), expected);
+    assert_ne!(events[0]["id"], events[1]["id"]);
+}

@@ -105,3 +105,30 @@ fn servers_on_one_store_announce_once_and_take_over_from_each_other() {
     group(&second.admin(), "c", Some(1), "private");
     receiver.has(&["subgroup_create main/a", "subgroup_create main/b", "subgroup_create main/c"]);
 }
+
+#[test]
+fn a_hook_that_keeps_failing_loses_what_is_older_than_the_retention() {
+    let receiver = Receiver::new(Answer::HangUp);
+    let mut server = Setup::new(&format!("{ALLOW_LOCAL}hook_retention = \"1ms\"")).start();
+    receiver.subscribe(&server.admin(), 1);
+    group(&server.admin(), "old", Some(1), "private");
+    receiver.attempts(2);
+    eventually("the backlog to clear", || (backlog(&server) == 0).then_some(()));
+    assert!(server.setup.log().contains("1 events older than hook_retention are dropped"));
+
+    // The store has let go of it too, and age alone drops nothing.
+    server.restart();
+    receiver.answer(Answer::Accept);
+    group(&server.admin(), "new", Some(1), "private");
+    receiver.has(&["subgroup_create main/new"]);
+}
+
+#[test]
+fn a_hook_that_keeps_failing_loses_nothing_within_the_retention() {
+    let (receiver, server) = (Receiver::new(Answer::HangUp), Setup::new(ALLOW_LOCAL).start());
+    receiver.subscribe(&server.admin(), 1);
+    group(&server.admin(), "web", Some(1), "private");
+    receiver.attempts(2);
+    receiver.answer(Answer::Accept);
+    receiver.has(&["subgroup_create main/web"]);
+}

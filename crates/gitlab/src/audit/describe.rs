@@ -22,16 +22,29 @@ pub(super) fn reshaped_groups(changes: &[Change]) -> HashSet<ScopeId> {
 
 pub(super) fn describe(change: &Change, roles: &Roles, reshaped: &HashSet<ScopeId>) -> Option<Described> {
     match change {
-        Change::Grant(edit) => of_grant(edit, roles),
+        Change::Grant(edit) => of_grant(edit, roles.get(&edit.latest().role)?),
         Change::Scope(edit) => of_scope(edit),
         Change::Record(edit) => of_record(edit, reshaped),
         Change::Role(_) | Change::Counter { .. } => None,
     }
 }
 
-fn of_grant(edit: &Edit<Grant>, roles: &Roles) -> Option<Described> {
+/// A new level changes what each of the role's grants gives: it ends at the old level, and starts at the new.
+pub(super) fn of_new_level<'a>(edit: &Edit<Role>, grants: impl Iterator<Item = &'a Arc<Grant>>) -> Vec<Described> {
+    match edit {
+        Edit::Alter { before, after } if before.level != after.level => grants
+            .flat_map(|grant| {
+                [of_grant(&Edit::Remove(grant.clone()), before), of_grant(&Edit::Add(grant.clone()), after)]
+            })
+            .flatten()
+            .collect(),
+        _ => Vec::new(),
+    }
+}
+
+fn of_grant(edit: &Edit<Grant>, role: &Arc<Role>) -> Option<Described> {
     let grant = edit.latest();
-    let role = roles.get(&grant.role).filter(|role| role.level.is_some())?;
+    role.level?;
     let name = match (edit, grant.subject.kind()) {
         (Edit::Alter { .. }, _) => return None,
         (Edit::Add(_), SubjectKind::Everyone) => "access_for_everyone_granted",

@@ -5,12 +5,12 @@
 mod describe;
 mod event;
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, OnceLock};
 
 use describe::Roles;
 use event::{Event, Origin};
-use rolebridge_core::{Change, ScopeId};
+use rolebridge_core::{Change, Edit, Grant, GrantId, RoleId, ScopeId};
 use rolebridge_gateway::{Error, Gateway, Revision};
 use tokio::sync::{Mutex, MutexGuard};
 
@@ -31,6 +31,8 @@ pub(crate) struct Index {
     revision: u64,
     /// As they were at that revision.
     roles: Roles,
+    /// Those of the roles whose level can change.
+    grants: HashMap<RoleId, BTreeMap<GrantId, Arc<Grant>>>,
     events: HashMap<ScopeId, Vec<Event>>,
 }
 
@@ -65,14 +67,33 @@ impl Index {
         let Revision { number, time, author, dialect, changes, .. } = revision;
         let origin = Arc::new(Origin { revision: number, time, author, dialect });
         let reshaped = describe::reshaped_groups(&changes);
-        for (id, change) in (number << PLACE_BITS..).zip(&changes) {
-            if let Change::Role(edit) = change {
-                self.roles.insert(edit.latest().id, edit.latest().clone());
+        let mut ids = number << PLACE_BITS..;
+        for change in &changes {
+            let mut described = Vec::from_iter(describe::describe(change, &self.roles, &reshaped));
+            match change {
+                Change::Role(edit) => {
+                    let grants = self.grants.get(&edit.latest().id).into_iter().flat_map(BTreeMap::values);
+                    described.extend(describe::of_new_level(edit, grants));
+                    self.roles.insert(edit.latest().id, edit.latest().clone());
+                }
+                Change::Grant(edit) => self.track(edit),
+                _ => {}
             }
-            if let Some((group, name, detail)) = describe::describe(change, &self.roles, &reshaped) {
+            for ((group, name, detail), id) in described.into_iter().zip(&mut ids) {
                 self.events.entry(group).or_default().push(Event { id, name, detail, origin: origin.clone() });
             }
         }
         self.revision = number;
+    }
+
+    fn track(&mut self, edit: &Edit<Grant>) {
+        let grant = edit.latest();
+        if self.roles.get(&grant.role).is_some_and(|role| !role.is_built_in()) {
+            let grants = self.grants.entry(grant.role).or_default();
+            match edit.after() {
+                Some(_) => grants.insert(grant.id, grant.clone()),
+                None => grants.remove(&grant.id),
+            };
+        }
     }
 }

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use rolebridge_store::StoreError;
 
+use super::expiry::drop_expired;
 use super::outbox::{Batch, Recipient};
 use super::{Lease, Worker};
 use crate::records::Hook;
@@ -26,11 +27,19 @@ struct Queue {
     batches: VecDeque<Batch>,
     /// How many events of the first batch have arrived.
     sent: usize,
-    /// It gives the new `sent`, and why it stopped short, if it did.
-    round: Option<JoinHandle<(usize, Result<(), String>)>>,
+    round: Option<JoinHandle<Result<(), Failure>>>,
     failures: u32,
     /// Until when to wait, unless the hook is no longer as it was then.
     pause: Option<(Instant, Option<Hook>)>,
+}
+
+/// How a round stopped short.
+struct Failure {
+    cause: String,
+    /// The queue's new `sent`.
+    sent: usize,
+    /// How many batches at the front it gave up on.
+    expired: usize,
 }
 
 impl Courier {
@@ -65,9 +74,13 @@ impl Courier {
         for (_, queue) in due.into_iter().take(free) {
             let Some(&batch) = queue.batches.front() else { continue };
             let (worker, lease, mut sent) = (self.worker.clone(), self.lease.clone(), queue.sent);
+            // Only a hook that fails again loses events, however old they are.
+            let at_stake = if queue.failures > 0 { Vec::from(queue.batches.clone()) } else { Vec::new() };
             let round = move || {
-                let result = deliver(&worker, &lease, batch, &mut sent);
-                (sent, result)
+                deliver(&worker, &lease, batch, &mut sent).map_err(|cause| {
+                    let expired = if lease.strong_count() > 0 { drop_expired(&worker, &at_stake) } else { 0 };
+                    Failure { cause, sent, expired }
+                })
             };
             // Without a thread to be had, the next tick tries again.
             queue.round = std::thread::Builder::new().name("gitlab hook".into()).spawn(round).ok();
@@ -83,12 +96,13 @@ impl Queue {
 
     fn settle(&mut self, to: Recipient, hook: Option<&Hook>) {
         let Some(round) = self.round.take_if(|round| round.is_finished()) else { return };
-        match round.join().unwrap_or_else(|_| (self.sent, Err("the delivery was cut short".into()))) {
-            (_, Ok(())) => {
+        let cut_short = |_| Err(Failure { cause: "the delivery was cut short".into(), sent: self.sent, expired: 0 });
+        match round.join().unwrap_or_else(cut_short) {
+            Ok(()) => {
                 self.batches.pop_front();
                 (self.sent, self.failures, self.pause) = (0, 0, None);
             }
-            (sent, Err(cause)) => {
+            Err(Failure { cause, sent, expired }) => {
                 let earlier = if sent > self.sent { 0 } else { self.failures };
                 let pause = FIRST_PAUSE.saturating_mul(2_u32.saturating_pow(earlier)).min(LONGEST_PAUSE);
                 log::warn!(
@@ -96,6 +110,8 @@ impl Queue {
                     to.hook,
                     to.group
                 );
+                self.batches.drain(..expired);
+                let sent = if expired == 0 { sent } else { 0 };
                 (self.sent, self.failures, self.pause) =
                     (sent, earlier + 1, Some((Instant::now() + pause, hook.cloned())));
             }

@@ -1,5 +1,7 @@
 //! What a hook receives.
 
+use std::time::Duration;
+
 use jiff::Timestamp;
 use rolebridge_core::Level;
 use serde::{Deserialize, Serialize};
@@ -44,6 +46,12 @@ impl Event {
             "parent_full_path": parent.scope.path(),
         });
         Self::new("Subgroup Hook", name, fields)
+    }
+
+    pub(super) fn is_older_than(&self, age: Duration) -> bool {
+        let body: Value = serde_json::from_str(&self.body).unwrap_or_default();
+        let created = body.get("created_at").and_then(|time| time.as_str()?.parse::<Timestamp>().ok());
+        created.and_then(|time| time.checked_add(age).ok()).is_some_and(|end| end < Timestamp::now())
     }
 
     fn new(kind: &str, name: &str, mut body: Value) -> Self {

@@ -10,6 +10,7 @@ mod announced;
 mod announcer;
 mod courier;
 mod event;
+mod expiry;
 mod lease;
 mod outbox;
 mod sender;
@@ -38,11 +39,17 @@ const PAUSE_AFTER_FAILURE: Duration = Duration::from_secs(5);
 struct Worker {
     gateway: Gateway,
     sender: Sender,
+    retention: Duration,
     backlog: AtomicUsize,
 }
 
 pub(crate) fn start(gateway: &Gateway, config: &Config) -> std::io::Result<()> {
-    let worker = Arc::new(Worker { gateway: gateway.clone(), sender: Sender::new(config), backlog: 0.into() });
+    let worker = Arc::new(Worker {
+        gateway: gateway.clone(),
+        sender: Sender::new(config),
+        retention: config.hook_retention,
+        backlog: 0.into(),
+    });
     let watched = worker.clone();
     gateway.add_metrics(move |page| {
         let help = "Webhook events that wait for this server to deliver them.";
