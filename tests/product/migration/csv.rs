@@ -37,6 +37,9 @@ fn a_slip_is_an_error_and_never_another_grant() {
     ];
     assert_eq!(said.lines().count(), causes.len() + 1, "{said}");
     assert!(causes.iter().all(|cause| said.contains(&format!("line {cause}"))), "{said}");
+    for split in ["group,role,scope\ncn=a,dc=x,guest", "role,group,note\nguest,CN=a, O=x"] {
+        assert!(import(&server, split, &["--apply"]).exits(1).stderr.contains("line 2: the group goes on"));
+    }
     assert!(import(&server, "group,role,scopes\na,guest,acme", &[]).exits(1).stderr.contains("call it scope"));
     assert!(import(&server, "group,scope\na,acme", &[]).exits(1).stderr.contains("the column role is missing"));
     assert!(grants(&server).is_empty());
@@ -53,4 +56,11 @@ fn a_formula_stays_text_and_reads_back() {
     assert_eq!(exported, format!("group,role,scope,provider\n{rows}"));
     import(&copy, exported, &["--apply"]).exits(0);
     assert_eq!(grants(&copy), grants(&source));
+}
+
+#[test]
+fn a_plan_points_out_new_roles_that_differ_only_in_case() {
+    let plan = import(&Server::empty(), "group,role\na,auditor\nb,Auditor\nc,Developer", &[]).exits(3).json();
+    let note = "\"auditor\" becomes a new role beside \"Auditor\". If they are one, translate it with --map-role.";
+    assert_eq!(plan["notes"], serde_json::json!([note]));
 }

@@ -103,3 +103,21 @@ fn org_mapping_has_its_own_case_defaults_and_order() {
     assert_eq!(differences(&plan), ["ana main gains Admin", "ben main gains Viewer", "jdoe Sales loses Editor"]);
     assert_eq!(not_carried(&plan)[..2], ["2 main unix Admin", "2 main unix Viewer"]);
 }
+
+#[test]
+fn a_search_that_keeps_people_or_groups_out_is_not_passed_over() {
+    let server = Server::awkward("");
+    let admins = |settings: &str| server_with(settings, &[(ADMINS, "org_role = 'Admin'")]);
+    let plan = |file: String| import(&server, file, &[]).exits(3).json();
+    assert!(differences(&plan(admins("search_filter = '(&(objectClass=person)(|(uid=%s)(mail=%s)))'\n"))).is_empty());
+    for filter in ["(&(uid=%s)(departmentNumber=7))", "(&(uid=%s)(memberOf=cn=x,dc=y))", "${FILTER}"] {
+        let unchecked = &plan(admins(&format!("search_filter = '{filter}'\n")))["access"]["unchecked"];
+        assert_eq!(unchecked[0], "whom the search of the server on line 1 lets log in is not known", "{filter}");
+    }
+    let groups_in = |ou: &str| {
+        admins(&format!("group_search_filter = '(member=%s)'\ngroup_search_base_dns = ['ou={ou},dc=example,dc=com']\n"))
+    };
+    assert!(differences(&plan(groups_in("groups"))).is_empty());
+    assert_eq!(differences(&plan(groups_in("partners"))), ["jdoe main gains Admin"]);
+    assert_eq!(differences(&plan(server_with("", &[]) + &admins(""))), ["jdoe main gains Admin"]);
+}

@@ -74,3 +74,22 @@ fn on_active_directory_gitlab_counts_nested_groups_too() {
     let concord = import(&server, json!([{"ldapDn": "cn=outer,dc=x", "roles": ["guest"]}]).to_string(), &[]);
     assert_eq!(differences(&concord.json()), ["ana main gains guest"]);
 }
+
+#[test]
+fn a_gitlab_file_lists_a_member_role_and_the_scopes_above_that_it_is_silent_on() {
+    let server = Server::awkward("");
+    fill(&server, "unix,owner,acme");
+    let links = json!([{"cn": "C#", "group_access": 30, "member_role_id": 7}]).to_string();
+    let plan = import(&server, links, &["--scope", "acme/pay"]).exits(3).json();
+    assert_eq!(not_carried(&plan), ["1 acme/pay C# developer", "acme/pay"]);
+    assert!(plan["not_carried"][1]["reason"].as_str().unwrap().ends_with("from acme"), "{plan}");
+}
+
+#[test]
+fn a_concord_role_that_only_looks_like_ours_is_new_and_the_plan_says_so() {
+    let (server, file) = (Server::awkward(""), json!([{"ldapDn": ADMINS, "roles": ["Developer"]}]).to_string());
+    let plan = import(&server, &file, &[]).exits(3).json();
+    assert!(plan["notes"][0].as_str().unwrap().starts_with("\"Developer\" becomes a new role beside \"developer\""));
+    let plan = import(&server, &file, &["--map-role", "Developer=developer"]).exits(3).json();
+    assert_eq!((super::changes(&plan), &plan["notes"]), (vec![format!("add main {ADMINS} developer")], &json!([])));
+}

@@ -7,6 +7,7 @@ mod guide;
 mod history;
 mod import;
 mod matching;
+mod removal;
 mod round_trip;
 mod script;
 mod targets;

@@ -28,6 +28,8 @@ fn mappings_go_from_gitlab_to_grafana_to_concord() {
                   roles = { guest = 'Viewer', reporter = 'Viewer', developer = 'Editor' }";
     let first = with_targets(tables, &[target("old", "gitlab", &gitlab), target("grafana", "groupsync", &grafana)]);
     assert_eq!(differences(&settle(&first, &["import", "old"])), ["ana acme gains guest"]);
+    let slip = first.run(&["import", "old", "--scope", "acne", "--json"]).exits(0).json();
+    assert_eq!(slip["notes"], json!(["The source has nothing in the chosen scope."]));
     let numbers = |server: &Server| rows(&server.admin().get("/api/v4/groups").json(), &["/id", "/full_path"]);
     assert_eq!(numbers(&first), numbers(&gitlab));
 

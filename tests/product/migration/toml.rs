@@ -24,7 +24,10 @@ fn what_a_file_omits_of_a_scope_or_role_goes_only_by_pruning() {
     let file = "[[scope]]\npath = 'main'\n[[role]]\nname = 'auditor'";
     import(&server, file, &[]).exits(0);
     let pruning = import(&server, file, &["--prune"]).exits(3).json();
-    assert_eq!(rows(&pruning["changes"], &["/action", "/detail"]), ["change unbound", "change no level, was 20"]);
+    assert_eq!(
+        rows(&pruning["changes"], &["/action", "/detail"]),
+        ["change unbound in grafana", "change no level, was 20"]
+    );
     assert_eq!(changes(&import(&server, "[[scope]]\npath = 'main'\naliases = {}", &[]).json()), ["change main"]);
 }
 

@@ -96,7 +96,7 @@ impl<'a> Export<'a> {
             }
             Err(reason) => (true, reason),
         };
-        self.spared.add(view, place, &grant.subject);
+        self.spared.add(view, &grant.subject);
         let (scope, group, role) = (Some(scope.path().into()), Some(grant.subject.clone()), Some(role.name.clone()));
         self.not_carried.push(NotCarried { scope, group, role, line: None, dropped, reason });
         Ok(())

@@ -11,7 +11,7 @@ use super::definitions::existing;
 use super::export::ambiguity;
 use super::inheritance::unforeseen;
 use super::spared::Spared;
-use super::{Caveat, Edits, Lens, Mapping, NotCarried, Plan, Reading, TheirRole, WantedScope};
+use super::{Caveat, Edits, Lens, Mapping, NotCarried, Plan, Reading, Selection, TheirRole, WantedScope};
 use crate::{Error, Role, View, limits};
 
 pub struct Import<'a> {
@@ -39,6 +39,7 @@ impl<'a> Import<'a> {
         import.edits.need_scopes(lens.view, scopes.values().flatten())?;
         import.plan.changes = import.edits.settle_definitions(lens.view);
         import.plan.changes.extend(changes);
+        import.plan.notes.extend(import.edits.lookalike_roles(lens.view));
         import.edits.examined = import.sites.values().flatten().cloned().collect();
         Ok(import)
     }
@@ -51,9 +52,9 @@ impl<'a> Import<'a> {
     pub fn finish(mut self, after: &View) -> (Plan, Edits) {
         if let Some(matching) = self.reading.matching.as_deref() {
             let (lens, Reading { places, mappings, gaps, .. }) = (Lens { view: after, ..self.lens }, &self.reading);
-            self.plan.not_carried.extend(unforeseen(lens, &self.sites, mappings));
             let places = places.iter().chain(self.sites.keys()).map(|place| place.to_lowercase()).collect();
             let theirs = Theirs { places, mappings, gaps, matching };
+            self.plan.not_carried.extend(unforeseen(lens, &self.sites, &theirs));
             self.plan.access = Some(compare(lens, &self.sites, &theirs, Direction::In));
         }
         (self.plan, self.edits)
@@ -96,7 +97,7 @@ impl<'a> Import<'a> {
             let caveat = caveat(lens, mapping, scope.as_ref().err().or(role.as_ref().err()));
             if let Some(caveat) = &caveat {
                 let path = scope.as_ref().map_or(&mapping.place, |scope| &scope.path);
-                self.spared.add(view, path, &mapping.subject);
+                self.spared.add(view, &mapping.subject);
                 self.plan.not_carried.push(NotCarried::of(mapping, path, caveat));
             }
             if let (Ok(scope), Ok((role, said)), None | Some(Caveat::Altered(_))) = (scope, role, caveat) {
@@ -110,6 +111,8 @@ impl<'a> Import<'a> {
         }
         if outside > 0 {
             self.plan.notes.push(format!("Mappings outside the chosen scope were passed over: {outside}."));
+        } else if scopes.is_empty() && !matches!(lens.selection, Selection::All) {
+            self.plan.notes.push("The source has nothing in the chosen scope.".into());
         }
     }
 }

@@ -2,12 +2,12 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::compare::Sites;
+use super::compare::{Sites, Theirs};
 use super::{Lens, Mapping, NotCarried};
 
 /// `lens` shows the store after the import.
-pub(super) fn unforeseen(lens: Lens<'_>, sites: &Sites, mappings: &[Mapping]) -> Vec<NotCarried> {
-    let view = lens.view;
+pub(super) fn unforeseen(lens: Lens<'_>, sites: &Sites, theirs: &Theirs<'_>) -> Vec<NotCarried> {
+    let (view, mappings) = (lens.view, theirs.mappings);
     let mut had = HashMap::default();
     for Mapping { place, subject, role, .. } in mappings {
         let key = (place.as_str(), view.identify(subject), role.rank().is_none().then(|| role.name.clone()));
@@ -27,6 +27,13 @@ pub(super) fn unforeseen(lens: Lens<'_>, sites: &Sites, mappings: &[Mapping]) ->
         });
         if let Some(extra) = some_of(extra) {
             note(format!("inheritance that the source did not have: from the scopes above it come {extra}"));
+        }
+        let unseen = lens.above(scope, place).into_iter().filter(|(upper, place)| {
+            place.as_ref().is_some_and(|place| !theirs.places.contains(&place.to_lowercase()))
+                && lens.grants_made_in(upper).next().is_some()
+        });
+        if let Some(unseen) = some_of(unseen.map(|(upper, _)| upper.path().to_owned())) {
+            note(format!("inheritance that the source may not have had, and that part 3 leaves out: from {unseen}"));
         }
         if !lens.product.has_tree() && mapped.contains(place.as_str()) {
             let below =

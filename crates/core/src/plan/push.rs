@@ -94,9 +94,10 @@ impl Push {
                 entries.of(had).into_iter().for_each(|entry| entry.change(Some(&had.role), wanted));
             }
         }
-        let mut kept = 0;
+        let (mut kept, mut spared) = (0, export.spared.clone());
+        remote.mappings.iter().filter(|had| had.caveat.is_some()).for_each(|had| spared.add(view, &had.subject));
         for had in found.surplus.iter().filter_map(|index| have.get(*index)) {
-            if prune && remote.gaps.is_empty() && !export.spared.contains(view, &had.place, &had.subject) {
+            if prune && remote.gaps.is_empty() && !spared.contains(view, &had.subject) {
                 entries.of(had).into_iter().for_each(|entry| entry.change(Some(&had.role), None));
             } else {
                 kept += 1;

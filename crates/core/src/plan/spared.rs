@@ -4,17 +4,18 @@ use foldhash::HashSet;
 
 use crate::{Folded, Subject, View};
 
-/// Errs on the side of sparing: a group that could not be spelled is known on the other side by its bare name at best.
-#[derive(Default)]
-pub(super) struct Spared(HashSet<(String, Folded)>);
+/// Errs on the side of sparing: a group that could not be spelled is known on the other side by its bare name at best,
+/// and a mapping whose place is not understood may be meant for any scope.
+#[derive(Clone, Default)]
+pub(super) struct Spared(HashSet<Folded>);
 
 impl Spared {
-    pub(super) fn add(&mut self, view: &View, place: &str, subject: &Subject) {
-        self.0.extend(names(view, subject).map(|name| (place.to_lowercase(), name)));
+    pub(super) fn add(&mut self, view: &View, subject: &Subject) {
+        self.0.extend(names(view, subject));
     }
 
-    pub(super) fn contains(&self, view: &View, place: &str, subject: &Subject) -> bool {
-        !self.0.is_empty() && names(view, subject).any(|name| self.0.contains(&(place.to_lowercase(), name)))
+    pub(super) fn contains(&self, view: &View, subject: &Subject) -> bool {
+        !self.0.is_empty() && names(view, subject).any(|name| self.0.contains(&name))
     }
 }
 

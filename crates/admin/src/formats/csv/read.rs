@@ -70,6 +70,11 @@ pub(super) fn read(file: File<'_>) -> Result<Reading, Vec<Fault>> {
             faults.push(Fault::new(line, "the row has more cells than the header: put a DN in double quotes"));
             continue;
         }
+        let after_group = columns.first().and_then(|at| cells.get((*at)? + 1));
+        if header.separator == ',' && after_group.is_some_and(|next| is_split_dn(group, next)) {
+            faults.push(Fault::new(line, "the group goes on in the next cell: put a DN in double quotes"));
+            continue;
+        }
         let repeats_header = group.eq_ignore_ascii_case("group")
             && role.eq_ignore_ascii_case("role")
             && cells.len() == header.names.len()
@@ -91,6 +96,12 @@ pub(super) fn read(file: File<'_>) -> Result<Reading, Vec<Fault>> {
         }
     }
     if faults.is_empty() { Ok(reading) } else { Err(faults) }
+}
+
+/// Without quotes, the parts of a short DN can fill the row's other columns.
+fn is_split_dn(group: &str, next: &str) -> bool {
+    let attribute = next.split_once('=').map(|(attribute, _)| attribute.trim().to_lowercase());
+    group.contains('=') && !group.contains(',') && matches!(attribute.as_deref(), Some("cn" | "ou" | "o" | "dc"))
 }
 
 /// A number is a level, also as a spreadsheet writes it: `30.0`. Any other unknown text is a new role.

@@ -16,6 +16,12 @@ struct Had<'a> {
     role: TheirRole,
 }
 
+impl Had<'_> {
+    fn is_named_by(&self, lens: Lens<'_>) -> bool {
+        lens.view.role(self.grant.role).is_ok_and(|role| lens.loss_of(role).is_none())
+    }
+}
+
 impl<'a> Import<'a> {
     pub(super) fn change_grants(&mut self, prune: bool) -> Result<Vec<PlannedChange>, Error> {
         let (lens, view) = (self.lens, self.lens.view);
@@ -31,12 +37,26 @@ impl<'a> Import<'a> {
 
         let mut surplus = pick(&found.surplus);
         surplus.retain(|had| lens.product.spell(view, &had.grant.subject).is_ok());
-        let (pruned, kept): (Vec<_>, Vec<_>) = surplus.into_iter().partition(|had| {
-            prune && self.reading.gaps.is_empty() && !self.spared.contains(view, had.scope.path(), &had.grant.subject)
-        });
+        let may_prune =
+            |had: &Had<'_>| prune && self.reading.gaps.is_empty() && !self.spared.contains(view, &had.grant.subject);
+        let (pruned, mut kept): (Vec<_>, Vec<_>) = surplus.into_iter().partition(|had| may_prune(had));
+
+        // A role that the source cannot name is more than its rank: it goes only by pruning, and only if it is too high.
+        let mut changed = Vec::new();
+        for (old, at) in &found.changed {
+            let Some(&(wish, path, _)) = want.get(*at) else { continue };
+            let is_too_high = |had: &Had<'_>| had.role.rank() > wish.role.rank();
+            let (old, staying): (Vec<_>, Vec<_>) =
+                pick(old).into_iter().partition(|had| had.is_named_by(lens) || (is_too_high(had) && may_prune(had)));
+            kept.extend(staying.into_iter().filter(|had| is_too_high(had)));
+            let is_held = |scope| grants_giving(lens, scope, wish).next().is_some();
+            if !old.is_empty() || !view.scope_at(path).is_ok_and(is_held) {
+                changed.push((old, *at));
+            }
+        }
         self.plan.notes.extend(note_on_kept(kept.len(), prune));
 
-        let replaced = found.changed.iter().flat_map(|(old, _)| pick(old));
+        let replaced = changed.iter().flat_map(|(old, _)| old.iter().copied());
         let going: HashSet<GrantId> = replaced.chain(pruned.iter().copied()).map(|had| had.grant.id).collect();
         let added = found.added.iter().flat_map(|twins| {
             let count = if lens.product.is_verbatim() { twins.len() } else { 1 };
@@ -49,7 +69,7 @@ impl<'a> Import<'a> {
             role: role.into(),
             was,
         };
-        for (old, at) in added.chain(found.changed.iter().map(|(old, at)| (pick(old), *at))) {
+        for (old, at) in added.chain(changed) {
             let Some(&(wish, path, role)) = want.get(at) else { continue };
             if old.iter().all(|had| had.role.rank() < wish.role.rank()) && is_inherited(lens, wish, path, &going) {
                 continue;
@@ -88,11 +108,14 @@ impl<'a> Import<'a> {
 
 /// Whether the mapping only spells out a grant that is made higher up, and that stays.
 fn is_inherited(lens: Lens<'_>, wish: &Mapping, path: &str, going: &HashSet<GrantId>) -> bool {
-    let view = lens.view;
-    let Ok(scope) = view.scope_at(path) else { return false };
+    let Ok(scope) = lens.view.scope_at(path) else { return false };
     let unconnected = lens.above(scope, &wish.place).into_iter().filter(|(_, place)| place.is_none());
-    let mut staying =
-        unconnected.flat_map(|(upper, _)| view.grants_for(upper.id, &wish.subject)).filter(|g| !going.contains(&g.id));
-    staying
-        .any(|grant| view.role(grant.role).is_ok_and(|role| lens.role_of(&wish.place, role).as_ref() == Ok(&wish.role)))
+    unconnected.flat_map(|(upper, _)| grants_giving(lens, upper, wish)).any(|grant| !going.contains(&grant))
+}
+
+/// The grants made in a scope that give the mapping's group its role.
+fn grants_giving(lens: Lens<'_>, scope: &ScopeNode, wish: &Mapping) -> impl Iterator<Item = GrantId> {
+    let is_it = move |role| lens.role_of(&wish.place, role).as_ref() == Ok(&wish.role);
+    let grants = lens.view.grants_for(scope.id, &wish.subject).into_iter();
+    grants.filter(move |grant| lens.view.role(grant.role).is_ok_and(is_it)).map(|grant| grant.id)
 }

@@ -13,6 +13,8 @@ use crate::migrate::variables::{self, Masked};
 
 /// Active Directory's rule for searching through nested groups.
 const IN_CHAIN: &str = "1.2.840.113556.1.4.1941";
+/// The attributes by which a search filter tells enabled people from other entries.
+const ANY_PERSON: [&str; 3] = ["objectclass", "objectcategory", "useraccountcontrol"];
 
 pub(super) fn read(text: &str) -> Result<Reading, Vec<Fault>> {
     let masked = Masked::new(text);
@@ -86,13 +88,23 @@ fn server(table: TomlTable<'_>, masked: &Masked, mappings: usize) -> Server {
     let names = member_of.is_some_and(|attribute| attribute.eq_ignore_ascii_case("cn"));
     let is_nested = table.written("group_search_filter").is_some_and(|filter| filter.contains(IN_CHAIN));
     let nesting = if is_nested { Nesting::Nested } else { Nesting::Direct };
-    let bases =
-        table.texts("search_base_dns").into_iter().map(|base| Dn::parse(base).ok().filter(|_| !masked.hides(base)));
-    let bases: Option<Vec<_>> = bases.collect();
-    let asks_for_group =
-        table.written("search_filter").is_some_and(|filter| filter.to_lowercase().contains("memberof"));
-    let doubt = (asks_for_group || bases.is_none())
+    let dns = |key| -> Option<Vec<_>> {
+        table.texts(key).into_iter().map(|base| Dn::parse(base).ok().filter(|_| !masked.hides(base))).collect()
+    };
+    let searches_groups = table.written("group_search_filter").is_some_and(|filter| !filter.is_empty());
+    let bases = dns("search_base_dns");
+    let group_bases = if searches_groups { dns("group_search_base_dns") } else { Some(Vec::new()) };
+    let is_choosy = table.written("search_filter").is_some_and(|filter| masked.hides(filter) || picks_people(filter));
+    let doubt = (is_choosy || bases.is_none() || group_bases.is_none())
         .then(|| format!("whom the search of the server on line {} lets log in is not known", table.line));
     let comparison = Comparison { dns: !names, names, ignores_case: true, nesting };
-    Server { comparison, bases: bases.unwrap_or_default(), doubt, mappings }
+    let (bases, group_bases) = (bases.unwrap_or_default(), group_bases.unwrap_or_default());
+    Server { comparison, bases, group_bases, doubt, mappings }
+}
+
+/// Whether a search filter asks for more than the login name and an enabled person.
+fn picks_people(filter: &str) -> bool {
+    let filter = filter.to_lowercase();
+    let mut conditions = filter.split('(').filter(|item| item.contains('=') && !item.contains("%s"));
+    conditions.any(|item| !ANY_PERSON.iter().any(|attribute| item.trim_start().starts_with(attribute)))
 }
