@@ -97,3 +97,22 @@ fn a_limited_token_sees_only_its_own_losses_and_cannot_accept() {
     limited.post(&format!("{API}/sync/accept"), json!({"read": read["directory"]["held"]["id"]})).is(403);
     server.run(&["sync", "--accept"]).exits(3);
 }
+
+#[test]
+fn a_read_that_takes_a_dn_from_another_directory_answers_for_the_losses_there() {
+    let tables = "[[directory]]\nldif = 'people.ldif'\n[[directory]]\nid = 'other'\nldif = 'other.ldif'";
+    let server = Setup::new(tables)
+        .file("people.ldif", company(1, 0..1).replace("staff", "crew"))
+        .file("other.ldif", company(2, 1..2))
+        .start();
+    grant(&server, "cn=staff,dc=example,dc=com", "main");
+    assert_eq!(holders(&server, "main"), ["u1"]);
+
+    rewrite(&server, &company(1, 0..1));
+    let reads =
+        server.admin().post(&format!("{API}/sync"), json!({"directory": "ldapmain"})).is(200).json()["reads"].take();
+    let access = json!([{"scope": "main", "role": "developer"}]);
+    let changes = json!([{"user": "u0", "gained": access, "lost": []}, {"user": "u1", "gained": [], "lost": access}]);
+    assert_eq!([&reads[0]["outcome"], &reads[0]["changes"]], [&json!("held"), &changes]);
+    assert_eq!(holders(&server, "main"), ["u1"]);
+}

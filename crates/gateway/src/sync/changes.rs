@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rolebridge_core::{Access, Directories, Directory, Folded, Person, RoleId, ScopeId, Snapshot, UserIx, View};
+use rolebridge_core::{Access, Directories, Directory, Folded, Grant, Person, RoleId, ScopeId, Snapshot, UserIx, View};
 use serde::{Serialize, Serializer};
 
 use super::standing::Kept;
@@ -45,12 +45,27 @@ impl Difference {
         for user in new.snapshot.users().filter(|user| !is_paired.contains(user)) {
             difference.note(view, new.snapshot.user(user).name(), &[], &new.holds(user));
         }
+        difference.note_other_directories(&old, &new);
         difference.people.sort_by(|one, other| one.user.cmp(&other.user));
         difference
     }
 
     pub(super) fn losers(&self) -> usize {
         self.people.iter().filter(|person| !person.lost.is_empty()).count()
+    }
+
+    /// A DN without a provider can pass from one directory to another, whose people then gain or lose by this read.
+    /// Of those, only the losers count as holders, so that a large directory does not dilute the guard of a small one.
+    fn note_other_directories(&mut self, old: &Side, new: &Side) {
+        let (view, losers) = (&old.view, self.losers());
+        let passes =
+            |grant: &Grant| view.identify(&grant.subject).provider() != new.view.identify(&grant.subject).provider();
+        if view.directories().all().len() > 1 && view.grants().any(passes) {
+            for person in view.people().filter(|person| person.directory.id != old.directory.id) {
+                self.note(view, person.user().name(), &old.held_by(&person), &new.held_by(&person));
+            }
+            self.holders += self.losers() - losers;
+        }
     }
 
     fn note(&mut self, view: &View, user: &str, had: &[(ScopeId, RoleId)], has: &[(ScopeId, RoleId)]) {
@@ -94,7 +109,11 @@ impl Side {
     }
 
     fn holds(&self, ix: UserIx) -> Holds {
-        let holdings = self.view.holdings(&Person { directory: &self.directory, snapshot: &self.snapshot, ix }, None);
+        self.held_by(&Person { directory: &self.directory, snapshot: &self.snapshot, ix })
+    }
+
+    fn held_by(&self, person: &Person<'_>) -> Holds {
+        let holdings = self.view.holdings(person, None);
         let mut holds: Holds = holdings.iter().map(|holding| (holding.scope.id, holding.role.id)).collect();
         holds.sort_unstable();
         holds.dedup();
