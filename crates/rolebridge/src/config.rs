@@ -69,7 +69,6 @@ impl Config {
         DirectoryConfig::validate_all(&config.directories)
             .map_err(|error| Failure(format!("{}:{}: {error}", path.display(), directory_line(&text, error.index))))?;
         config.targets.iter_mut().for_each(|target| target.resolve_paths(folder));
-        DirectoryConfig::validate_all(&config.directories).context(path.display())?;
         Ok(config)
     }
 }

@@ -3,6 +3,8 @@
 mod access;
 mod bad_input;
 mod commands;
+mod configuration;
 mod demo;
+mod examples;
 mod startup;
 mod tokens;
