@@ -1,13 +1,15 @@
 //! The key by which names are compared.
 
 use std::borrow::Borrow;
-use std::sync::Arc;
 
+use smol_str::SmolStr;
 use unicode_normalization::UnicodeNormalization;
 
 /// A comparison key: equal for two spellings of one name. Cheap to clone.
+///
+/// A short one is held inline, as the time of a look-up is mostly that of the memory it touches.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Folded(Arc<str>);
+pub struct Folded(SmolStr);
 
 impl Folded {
     /// Folds letter case, Unicode composition (NFC), and spaces at the ends or in runs.
@@ -24,7 +26,7 @@ impl Folded {
     }
 
     /// For a text that is already in its canonical form.
-    pub(crate) fn verbatim(text: impl Into<Arc<str>>) -> Self {
+    pub(crate) fn verbatim(text: impl Into<SmolStr>) -> Self {
         Self(text.into())
     }
 

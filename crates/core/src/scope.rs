@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
+use smol_str::SmolStr;
 
 use crate::{Error, limits};
 
@@ -45,7 +46,7 @@ pub struct Scope {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ScopeNode {
     pub(crate) scope: Arc<Scope>,
-    pub(crate) path: Arc<str>,
+    pub(crate) path: SmolStr,
     pub(crate) active: bool,
 }
 

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use smol_str::SmolStr;
 
 use crate::{Dn, Error, Filter, Folded, limits};
 
@@ -13,12 +14,12 @@ use crate::{Dn, Error, Filter, Folded, limits};
 #[serde(try_from = "Written", into = "Written")]
 pub struct Subject {
     pub(crate) form: Form,
-    provider: Option<Arc<str>>,
+    provider: Option<SmolStr>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) enum Form {
-    Name { text: Arc<str>, key: Folded },
+    Name { text: SmolStr, key: Folded },
     Dn(Dn),
     Filter(Arc<Filter>),
     Everyone,
@@ -67,7 +68,7 @@ impl Subject {
 
     pub fn with_provider(self, provider: Option<&str>) -> Result<Self, Error> {
         provider.map(|id| limits::check_name("provider", id)).transpose()?;
-        Ok(Self { provider: provider.map(Arc::from), ..self })
+        Ok(Self { provider: provider.map(SmolStr::from), ..self })
     }
 
     pub fn kind(&self) -> SubjectKind {

@@ -1,42 +1,10 @@
 //! The grants, indexed by scope, by role and by subject.
 
-use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use imbl::OrdMap;
-
-use super::HashMap;
+use super::{GrantSet, HashMap};
 use crate::subject::Form;
 use crate::{Edit, Folded, Grant, GrantId, RoleId, ScopeId};
-
-type Key = (ScopeId, GrantId);
-
-fn within(scope: ScopeId) -> RangeInclusive<Key> {
-    (scope, GrantId(0))..=(scope, GrantId(u64::MAX))
-}
-
-/// Grants in the order of scope, then age.
-#[derive(Clone, Default)]
-pub(crate) struct GrantSet(OrdMap<Key, Arc<Grant>>);
-
-impl GrantSet {
-    pub(crate) fn iter(&self) -> impl Iterator<Item = &Arc<Grant>> {
-        self.0.values()
-    }
-
-    pub(crate) fn in_scope(&self, scope: ScopeId) -> impl Iterator<Item = &Arc<Grant>> {
-        self.0.range(within(scope)).map(|(_, grant)| grant)
-    }
-
-    fn set(&mut self, grant: &Arc<Grant>, present: bool) {
-        let key = (grant.scope, grant.id);
-        if present {
-            self.0.insert(key, grant.clone());
-        } else {
-            self.0.remove(&key);
-        }
-    }
-}
 
 #[derive(Clone, Default)]
 pub(crate) struct Grants {
@@ -52,7 +20,7 @@ pub(crate) struct Grants {
 
 impl Grants {
     pub(crate) fn get(&self, scope: ScopeId, id: GrantId) -> Option<&Arc<Grant>> {
-        self.all.0.get(&(scope, id))
+        self.all.get(scope, id)
     }
 
     pub(crate) fn next_number(&self) -> u64 {
@@ -94,7 +62,7 @@ fn set_in<K: Clone + Eq + std::hash::Hash>(
 ) {
     let set = index.entry(key.clone()).or_default();
     set.set(grant, present);
-    if set.0.is_empty() {
+    if set.is_empty() {
         index.remove(key);
     }
 }

@@ -1,5 +1,6 @@
 //! The facts at one revision, in persistent maps: a copy is cheap, and a change costs the logarithm of the size.
 
+mod grant_set;
 mod grants;
 mod records;
 mod roles;
@@ -7,7 +8,7 @@ mod scopes;
 
 use imbl::OrdMap;
 
-pub(crate) use grants::GrantSet;
+pub(crate) use grant_set::GrantSet;
 
 use crate::{Change, Edit};
 

@@ -50,10 +50,12 @@ impl View {
 
     /// Gathers grants, given oldest first within each scope, into one entry for each scope and group, in that order.
     pub fn entries<'a>(&'a self, grants: impl IntoIterator<Item = &'a Grant>) -> Vec<Entry<'a>> {
-        let mut entries: Vec<Entry<'a>> = Vec::new();
-        let mut places = HashMap::default();
-        for grant in grants {
-            let place = *places.entry((grant.scope, self.identify(&grant.subject))).or_insert(entries.len());
+        let grants = Vec::from_iter(grants);
+        let groups = Vec::from_iter(grants.iter().map(|grant| self.identify(&grant.subject)));
+        let mut entries: Vec<Entry<'a>> = Vec::with_capacity(grants.len());
+        let mut places = HashMap::with_capacity_and_hasher(grants.len(), Default::default());
+        for (grant, group) in grants.into_iter().zip(groups) {
+            let place = *places.entry((grant.scope, group)).or_insert(entries.len());
             match entries.get_mut(place) {
                 Some(entry) => entry.later.push(grant),
                 None => entries.push(Entry { oldest: grant, later: Vec::new() }),

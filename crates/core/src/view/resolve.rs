@@ -46,13 +46,20 @@ impl View {
         let mut found = Found { view: self, at: at.map(|scope| (scope.id, scope.is_active())), holdings: Vec::new() };
         if person.can_hold() {
             let (provider, index) = (person.provider(), &self.state.grants);
-            for ix in person.snapshot.groups_of(person.ix) {
-                let group = person.snapshot.group(ix);
-                for name in group.unique_names() {
-                    found.add(index.by_name.get(name), Some(ix), |subject| self.belongs_to(subject, provider));
-                }
-                let key = GroupKey::Known(provider, ix);
-                found.add(index.by_dn.get(group.dn_key()), Some(ix), |subject| self.identify(subject) == key);
+            let groups = person.snapshot.groups_of(person.ix);
+            // In separate passes, so that the processor waits for many groups' memory at once and not for each in turn.
+            let mut names = Vec::with_capacity(groups.len());
+            for &ix in &groups {
+                names.extend(person.snapshot.group(ix).unique_names().iter().map(|name| (ix, name.clone())));
+            }
+            let by_name = Vec::from_iter(names.iter().map(|(ix, name)| (*ix, index.by_name.get(name))));
+            found.holdings.reserve(by_name.len() * 2);
+            for (ix, set) in by_name {
+                found.add(set, Some(ix), |subject| self.belongs_to(subject, provider));
+            }
+            for ix in groups {
+                let (set, key) = (index.by_dn.get(person.snapshot.group(ix).dn_key()), GroupKey::Known(provider, ix));
+                found.add(set, Some(ix), |subject| self.identify(subject) == key);
             }
             for filter in person.snapshot.filters_of(person.ix) {
                 found.add(index.by_filter.get(filter), None, |subject| self.belongs_to(subject, provider));
