@@ -100,7 +100,7 @@ impl Gateway {
 
     /// The current view, and then every later one in order. Receive promptly: each holds on to its snapshots.
     pub fn subscribe(&self) -> Receiver<Publication> {
-        self.0.publisher.subscribe()
+        self.0.publisher.subscribe(|_| true)
     }
 
     pub fn publish_directories(&self, directories: Directories) {

@@ -23,8 +23,11 @@ pub(crate) struct Publisher {
 #[derive(Default)]
 struct Turn {
     directories: Arc<Directories>,
-    subscribers: Vec<Sender<Publication>>,
+    subscribers: Vec<(Sender<Publication>, Interest)>,
 }
+
+/// Which publications to wake a subscriber for.
+type Interest = fn(&Publication) -> bool;
 
 impl Publisher {
     pub(crate) fn new(view: View) -> Self {
@@ -35,12 +38,12 @@ impl Publisher {
         View::clone(&self.current.load())
     }
 
-    pub(crate) fn subscribe(&self) -> Receiver<Publication> {
+    pub(crate) fn subscribe(&self, interest: Interest) -> Receiver<Publication> {
         let mut turn = self.turn();
         let (sender, receiver) = channel();
         // The receiver is at hand, so this cannot fail.
         let _ = sender.send(Publication { view: self.current(), changes: Arc::default() });
-        turn.subscribers.push(sender);
+        turn.subscribers.push((sender, interest));
         receiver
     }
 
@@ -59,7 +62,8 @@ impl Publisher {
 
     fn publish(&self, turn: &mut Turn, publication: Publication) {
         self.current.store(Arc::new(publication.view.clone()));
-        turn.subscribers.retain(|subscriber| subscriber.send(publication.clone()).is_ok());
+        turn.subscribers
+            .retain(|(subscriber, wants)| !wants(&publication) || subscriber.send(publication.clone()).is_ok());
     }
 
     fn turn(&self) -> MutexGuard<'_, Turn> {

@@ -37,7 +37,7 @@ impl Edits {
             let scopes = paths.iter().flat_map(|path| super::mapping::ancestors(path).chain([path.as_str()]));
             let mut seen = HashSet::default();
             let scopes = scopes.filter_map(|path| view.state.scopes.at(path)).filter(|scope| seen.insert(scope.id));
-            scopes.flat_map(|scope| view.state.grants.all.in_scope(scope.id)).collect()
+            scopes.flat_map(|scope| view.state.grants.in_scope(scope.id)).collect()
         }
         then.revision() == now.revision()
             || (then.roles().eq(now.roles())

@@ -86,6 +86,6 @@ impl<'a> Lens<'a> {
 
     /// Also above a token's limit: what is granted there holds within it.
     pub(super) fn grants_made_in(&self, scope: &ScopeNode) -> impl Iterator<Item = &'a Grant> + use<'a> {
-        self.view.state.grants.all.in_scope(scope.id).map(AsRef::as_ref)
+        self.view.state.grants.in_scope(scope.id).map(AsRef::as_ref)
     }
 }

@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
+use imbl::OrdMap;
+
 use super::{GrantSet, HashMap};
 use crate::subject::Form;
 use crate::{Edit, Folded, Grant, GrantId, RoleId, ScopeId};
 
 #[derive(Clone, Default)]
 pub(crate) struct Grants {
-    pub(crate) all: GrantSet,
+    by_scope: OrdMap<ScopeId, GrantSet>,
     pub(crate) by_role: HashMap<RoleId, GrantSet>,
     pub(crate) by_name: HashMap<Folded, GrantSet>,
     pub(crate) by_dn: HashMap<Folded, GrantSet>,
@@ -20,7 +22,15 @@ pub(crate) struct Grants {
 
 impl Grants {
     pub(crate) fn get(&self, scope: ScopeId, id: GrantId) -> Option<&Arc<Grant>> {
-        self.all.get(scope, id)
+        self.by_scope.get(&scope)?.get(scope, id)
+    }
+
+    pub(crate) fn all(&self) -> impl Iterator<Item = &Arc<Grant>> {
+        self.by_scope.values().flat_map(GrantSet::iter)
+    }
+
+    pub(crate) fn in_scope(&self, scope: ScopeId) -> impl Iterator<Item = &Arc<Grant>> {
+        self.by_scope.get(&scope).into_iter().flat_map(GrantSet::iter)
     }
 
     pub(crate) fn next_number(&self) -> u64 {
@@ -38,7 +48,7 @@ impl Grants {
     }
 
     fn set(&mut self, grant: &Arc<Grant>, present: bool) {
-        self.all.set(grant, present);
+        self.by_scope.entry(grant.scope).or_default().set(grant, present);
         set_in(&mut self.by_role, &grant.role, grant, present);
         match &grant.subject.form {
             Form::Name { key, .. } => set_in(&mut self.by_name, key, grant, present),

@@ -21,7 +21,7 @@ fn check_scope(view: &View, edit: &Edit<Scope>) -> Result<(), Error> {
     let (scope, state) = (edit.latest(), &view.state);
     if edit.after().is_none() {
         let in_use = state.scopes.children(Some(scope.id)).next().is_some()
-            || state.grants.all.in_scope(scope.id).next().is_some()
+            || state.grants.in_scope(scope.id).next().is_some()
             || state.records.at(Anchor::Scope(scope.id)).next().is_some();
         let path = view.scope(scope.id)?.path();
         return if in_use { Err(Error::Refused(format!("the scope {path:?} is not empty"))) } else { Ok(()) };

@@ -100,12 +100,12 @@ impl View {
 
     /// All grants, by scope number and then oldest first.
     pub fn grants(&self) -> impl Iterator<Item = &Grant> {
-        self.state.grants.all.iter().map(AsRef::as_ref).filter(|grant| self.reaches(grant.scope))
+        self.state.grants.all().map(AsRef::as_ref).filter(|grant| self.reaches(grant.scope))
     }
 
     /// The grants made in one scope, oldest first.
     pub fn grants_in(&self, scope: ScopeId) -> impl Iterator<Item = &Grant> {
-        let grants = self.reaches(scope).then(|| self.state.grants.all.in_scope(scope));
+        let grants = self.reaches(scope).then(|| self.state.grants.in_scope(scope));
         grants.into_iter().flatten().map(AsRef::as_ref)
     }
 

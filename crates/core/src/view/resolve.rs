@@ -1,6 +1,9 @@
 //! From a person, or a login's groups, to the grants that they hold.
 
+use std::sync::Arc;
+
 use serde::Serialize;
+use smallvec::SmallVec;
 
 use super::{Person, View};
 use crate::state::GrantSet;
@@ -43,27 +46,20 @@ impl<'a> Holding<'a> {
 impl View {
     /// The grants that a person holds. With `at`, those that hold in that scope, inherited ones included.
     pub fn holdings(&self, person: &Person<'_>, at: Option<&ScopeNode>) -> Vec<Holding<'_>> {
-        let mut found = Found { view: self, at: at.map(|scope| (scope.id, scope.is_active())), holdings: Vec::new() };
+        let mut found = Found::new(self, at);
         if person.can_hold() {
-            let (provider, index) = (person.provider(), &self.state.grants);
-            let groups = person.snapshot.groups_of(person.ix);
-            // In separate passes, so that the processor waits for many groups' memory at once and not for each in turn.
+            let (provider, snapshot, index) = (person.provider(), person.snapshot, &self.state.grants);
+            let groups = snapshot.groups_of(person.ix);
             let mut names = Vec::with_capacity(groups.len());
             for &ix in &groups {
-                names.extend(person.snapshot.group(ix).unique_names().iter().map(|name| (ix, name.clone())));
+                names.extend(snapshot.group(ix).unique_names().iter().map(|name| (ix, name.clone())));
             }
-            let by_name = Vec::from_iter(names.iter().map(|(ix, name)| (*ix, index.by_name.get(name))));
-            found.holdings.reserve(by_name.len() * 2);
-            for (ix, set) in by_name {
-                found.add(set, Some(ix), |subject| self.belongs_to(subject, provider));
-            }
-            for ix in groups {
-                let (set, key) = (index.by_dn.get(person.snapshot.group(ix).dn_key()), GroupKey::Known(provider, ix));
-                found.add(set, Some(ix), |subject| self.identify(subject) == key);
-            }
-            for filter in person.snapshot.filters_of(person.ix) {
-                found.add(index.by_filter.get(filter), None, |subject| self.belongs_to(subject, provider));
-            }
+            let by_name = names.iter().map(|(ix, name)| (index.by_name.get(name), Some(*ix)));
+            let by_filter = snapshot.filters_of(person.ix).map(|filter| (index.by_filter.get(filter), None));
+            found.add(by_name.chain(by_filter), |subject, _| self.belongs_to(subject, provider));
+            let by_dn = groups.iter().map(|ix| (index.by_dn.get(snapshot.group(*ix).dn_key()), Some(*ix)));
+            found
+                .add(by_dn, |subject, ix| ix.is_some_and(|ix| self.identify(subject) == GroupKey::Known(provider, ix)));
             found.add_everyone(provider);
         }
         found.holdings
@@ -103,12 +99,11 @@ impl View {
                 unknown => drop(keys.insert(unknown)),
             }
         }
-        let mut found = Found { view: self, at: at.map(|scope| (scope.id, scope.is_active())), holdings: Vec::new() };
+        let mut found = Found::new(self, at);
         for key in keys.iter().filter(|key| key.provider().is_some_and(grants_anything)) {
             let group = if let GroupKey::Known(_, ix) = key { Some(*ix) } else { None };
-            for set in self.sets_for(key) {
-                found.add(Some(set), group, |subject| self.identify(subject) == *key);
-            }
+            let sets = self.sets_for(key).into_iter().map(|set| (Some(set), group));
+            found.add(sets, |subject, _| self.identify(subject) == *key);
         }
         if grants_anything(home) {
             found.add_everyone(home);
@@ -138,24 +133,36 @@ struct Found<'a> {
 }
 
 impl<'a> Found<'a> {
-    fn add(&mut self, set: Option<&'a GrantSet>, group: Option<GroupIx>, means: impl Fn(&Subject) -> bool) {
-        let (Some(set), view) = (set, self.view) else { return };
-        let mut keep = |grant: &'a Grant| {
-            if means(&grant.subject) {
-                self.holdings.extend(view.in_force(grant, group));
+    fn new(view: &'a View, at: Option<&ScopeNode>) -> Self {
+        Self { view, at: at.map(|scope| (scope.id, scope.is_active())), holdings: Vec::new() }
+    }
+
+    /// Adds the grants of these sets whose subject `means` the set's group.
+    ///
+    /// Each step is a short loop of its own, so that the processor waits for the memory of many grants at once.
+    fn add(
+        &mut self,
+        sets: impl Iterator<Item = (Option<&'a GrantSet>, Option<GroupIx>)>,
+        means: impl Fn(&Subject, Option<GroupIx>) -> bool,
+    ) {
+        let view = self.view;
+        let mut grants: SmallVec<[(&Grant, _); 32]> = SmallVec::new();
+        for (set, group) in sets.filter_map(|(set, group)| Some((set?, group))) {
+            let keep = |grant: &'a Arc<Grant>| grants.push((grant, group));
+            match self.at {
+                None => set.iter().for_each(keep),
+                Some((at, true)) => view.state.scopes.lineage(at).flat_map(|node| set.in_scope(node.id)).for_each(keep),
+                Some((_, false)) => {}
             }
-        };
-        match self.at {
-            None => set.iter().filter(|grant| view.reaches(grant.scope)).for_each(|grant| keep(grant)),
-            Some((scope, true)) => {
-                view.state.scopes.lineage(scope).flat_map(|node| set.in_scope(node.id)).for_each(|grant| keep(grant));
-            }
-            Some((_, false)) => {}
         }
+        grants.retain(|(grant, _)| self.at.is_some() || view.reaches(grant.scope));
+        grants.retain(|(grant, group)| means(&grant.subject, *group));
+        self.holdings.reserve(grants.len());
+        self.holdings.extend(grants.iter().filter_map(|(grant, group)| view.in_force(grant, *group)));
     }
 
     fn add_everyone(&mut self, provider: &str) {
-        let everyone = &self.view.state.grants.for_everyone;
-        self.add(Some(everyone), None, |subject| subject.provider().is_none_or(|id| id == provider));
+        let everyone = std::iter::once((Some(&self.view.state.grants.for_everyone), None));
+        self.add(everyone, |subject, _| subject.provider().is_none_or(|id| id == provider));
     }
 }

@@ -36,6 +36,8 @@ impl Writer {
                 Err(RecvTimeoutError::Disconnected) => return,
             };
             let started = Instant::now();
+            // Held until the answers are out, so that no client waits for the old view to be freed.
+            let _old = self.publisher.current();
             let committed = match self.catch_up() {
                 Ok(_) if batch.is_empty() => continue,
                 Ok(latest) => self.commit(&mut batch, latest),

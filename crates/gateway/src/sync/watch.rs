@@ -24,14 +24,14 @@ pub(super) fn follow_slots(gateway: &Gateway) {
 
 /// Waits for neither the store nor a directory, so `max_age` takes hold on time whatever hangs.
 pub(super) fn watch_grants_and_ages(gateway: &Gateway) {
-    let publications = gateway.subscribe();
+    let publications = gateway.0.publisher.subscribe(|news| news.changes.is_empty() || adds_filter(&news.changes));
     loop {
         match publications.recv_timeout(POLL) {
-            Ok(publication) if publication.changes.is_empty() || adds_filter(&publication.changes) => {
+            Ok(_) => {
                 // A full queue has errands enough to find the new filter.
                 gateway.workers().iter().for_each(|worker| drop(worker.errands.try_send(Errand::Evaluate(None))));
             }
-            Ok(_) | Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => return,
         }
         gateway.publish_reads();
