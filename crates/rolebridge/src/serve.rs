@@ -7,7 +7,7 @@ use crate::failure::Failure;
 use crate::listener::Listener;
 
 /// Serves until a signal stops it.
-pub(crate) fn serve(config: &Config, demo: Option<&Demo>) -> Result<(), Failure> {
+pub(crate) fn serve(config: &Config, demo: Option<&Demo>, as_json: bool) -> Result<(), Failure> {
     let listener = Listener::bind(config)?;
     let url = listener.url.clone();
     let data_dir = DataDir::of(config);
@@ -20,10 +20,14 @@ pub(crate) fn serve(config: &Config, demo: Option<&Demo>) -> Result<(), Failure>
         data_dir.ensure_admin_token(&gateway).await?;
         data_dir.record_server_url(&listener.local_url)?;
         let server = listener.serve(gateway.clone())?;
-        println!("rolebridge is listening on {url}");
-        println!("The admin token is in {}", data_dir.admin_token_path().display());
-        if let Some(demo) = demo {
-            println!("{}", demo.tour(&gateway, &url, &data_dir.admin_token()?)?);
+        let token_file = data_dir.admin_token_path().display().to_string();
+        if as_json {
+            println!("{}", serde_json::json!({"url": url, "admin_token_file": token_file}));
+        } else {
+            println!("rolebridge is listening on {url}\nThe admin token is in {token_file}");
+            if let Some(demo) = demo {
+                println!("{}", demo.tour(&gateway, &url, &data_dir.admin_token()?)?);
+            }
         }
         Ok::<_, Failure>(server.await?)
     })?;

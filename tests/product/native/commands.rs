@@ -96,3 +96,14 @@ fn wrong_usage_exits_2_and_each_shell_has_completions() {
         assert!(run(rolebridge().args(["completions", shell])).exits(0).stdout.contains("grafana-org"), "{shell}");
     }
 }
+
+#[test]
+fn a_grant_that_reaches_nobody_says_so_and_errors_say_what_to_do_next() {
+    let server = Server::awkward("");
+    for group in ["ring-c", "admins", "cn=ring-a,dc=elsewhere"] {
+        assert!(server.run(&["grant", group, "guest"]).exits(0).stdout.contains("matches no single group"), "{group}");
+    }
+    assert!(server.run(&["grant", "ring-a", "guest", "--provider", "x"]).exits(0).stdout.contains("grants nobody"));
+    assert!(server.run(&["grant", "ring-a", "boss"]).exits(1).stderr.contains("`rolebridge role list`"));
+    assert!(server.run(&["who", "nowhere"]).exits(1).stderr.contains("`rolebridge scope list`"));
+}

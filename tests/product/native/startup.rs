@@ -1,4 +1,6 @@
+use std::io::{BufRead, BufReader};
 use std::os::unix::fs::PermissionsExt;
+use std::process::Stdio;
 
 use serde_json::json;
 
@@ -40,4 +42,16 @@ fn an_unknown_key_stops_the_start_with_its_line() {
 fn a_short_signing_key_stops_the_start() {
     let refusal = Setup::new("").variable("ROLEBRIDGE_SIGNING_KEY", "short").refusal();
     assert!(refusal.contains("at least 32 bytes"), "{refusal}");
+}
+
+#[test]
+fn with_json_the_start_prints_one_line_for_a_script() {
+    let setup = Setup::new("");
+    let mut command = setup.command(&["serve", "--json", "--listen", "127.0.0.1:0"]);
+    let mut process = command.stdout(Stdio::piped()).spawn().unwrap();
+    let line = BufReader::new(process.stdout.take().unwrap()).lines().next();
+    process.kill().and_then(|()| process.wait()).unwrap();
+    let announced: serde_json::Value = serde_json::from_str(&line.unwrap().unwrap()).unwrap();
+    assert!(announced["url"].as_str().unwrap().starts_with("http://127.0.0.1:"));
+    assert_eq!(announced["admin_token_file"], setup.path("data/admin.token").to_str().unwrap());
 }

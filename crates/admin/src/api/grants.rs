@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use actix_web::HttpResponse;
 use actix_web::http::StatusCode;
-use rolebridge_core::{Grant, GrantId, Subject, SubjectKind, View};
+use rolebridge_core::{Grant, GrantId, GroupKey, Subject, SubjectKind, View};
 use rolebridge_gateway::{Permit, Route};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -102,7 +102,19 @@ async fn grant(call: Call) -> Reply {
         "scope": view.scope(scope)?.path(),
         "role": view.role(role)?.name,
         "subject": subject,
+        "warning": warning(&view, &subject),
     })))
+}
+
+/// A misspelt group is a valid grant that lets nobody in, so say so while the admin is looking.
+fn warning(view: &View, subject: &Subject) -> Option<String> {
+    let (directories, group) = (view.directories(), view.identify(subject));
+    let provider = group.provider().filter(|_| !directories.all().is_empty())?;
+    if directories.get(provider).is_none() {
+        return Some(format!("no directory {provider:?} is configured, so this grants nobody"));
+    }
+    let is_unknown = directories.snapshot(provider).is_some() && matches!(group, GroupKey::Name(..) | GroupKey::Dn(..));
+    is_unknown.then(|| format!("this matches no single group in the directory {provider:?}"))
 }
 
 async fn revoke(call: Call) -> Reply {

@@ -9,11 +9,13 @@ use serde_json::json;
 pub struct Problem {
     pub(crate) status: StatusCode,
     pub(crate) detail: String,
+    /// What to do next, for someone at the command line.
+    advice: Option<&'static str>,
 }
 
 impl Problem {
     pub(crate) fn new(status: StatusCode, detail: impl Into<String>) -> Self {
-        Self { status, detail: detail.into() }
+        Self { status, detail: detail.into(), advice: None }
     }
 
     pub(crate) fn invalid(detail: impl Into<String>) -> Self {
@@ -25,18 +27,37 @@ impl Problem {
         if self.status == StatusCode::UNAUTHORIZED {
             response.insert_header((WWW_AUTHENTICATE, "Bearer"));
         }
-        response.content_type("application/problem+json").json(json!({
+        let mut problem = json!({
             "type": "about:blank",
             "title": self.status.canonical_reason(),
             "status": self.status.as_u16(),
             "detail": self.detail,
-        }))
+        });
+        if let Some((members, advice)) = problem.as_object_mut().zip(self.advice) {
+            members.insert("advice".into(), advice.into());
+        }
+        response.content_type("application/problem+json").json(problem)
     }
+}
+
+fn advice(error: &rolebridge_gateway::Error) -> Option<&'static str> {
+    use rolebridge_core::Error as Model;
+    use rolebridge_gateway::Error as Gateway;
+    Some(match error {
+        Gateway::Token(_) => "`rolebridge token create` on the server's machine makes a new one",
+        Gateway::Forbidden(_) => "`rolebridge token create --permission` makes one",
+        Gateway::Model(Model::UnknownScope(_)) => "`rolebridge scope list` shows them, and `scope set` makes one",
+        Gateway::Model(Model::UnknownRole(_)) => "`rolebridge role list` shows them, and `role set` makes one",
+        Gateway::Model(Model::UnknownUser(_)) => "if the account is new, `rolebridge sync` reads the directories now",
+        Gateway::Model(Model::AmbiguousUser { .. }) => "`--provider` picks a directory",
+        Gateway::Model(Model::UnknownProvider(_) | Model::NotLoaded(_)) => "`rolebridge doctor` shows the directories",
+        _ => return None,
+    })
 }
 
 impl From<rolebridge_gateway::Error> for Problem {
     fn from(error: rolebridge_gateway::Error) -> Self {
-        Self::new(error.status(), error.to_string())
+        Self { advice: advice(&error), ..Self::new(error.status(), error.to_string()) }
     }
 }
 

@@ -110,11 +110,12 @@ impl Client {
         if status.is_success() {
             return Ok(response);
         }
-        let detail = json(response).ok().and_then(|problem| Some(problem.get("detail")?.as_str()?.to_owned()));
-        let detail = detail.unwrap_or_else(|| format!("{} answered {status}: is it a rolebridge server?", self.url));
-        let advice =
-            if status == 401 { ": `rolebridge token create` on the server's machine makes a new one" } else { "" };
-        Err(Failure(format!("{detail}{advice}")))
+        let problem = json(response).unwrap_or_default();
+        let parts = Vec::from_iter(["detail", "advice"].iter().filter_map(|part| problem.get(part)?.as_str()));
+        if parts.is_empty() {
+            return Err(Failure(format!("{} answered {status}: is it a rolebridge server?", self.url)));
+        }
+        Err(Failure(parts.join(": ")))
     }
 }
 

@@ -37,7 +37,11 @@ pub(super) struct Mapping {
 impl Mapping {
     pub(super) fn grant(self, options: &Options) -> Result<Exit, Failure> {
         options.report(&options.client()?.post(at(&["grants"]), &self.body())?, |reply| {
-            describe(reply, if text(reply, "/created") == "true" { "now has" } else { "already has" })
+            let done = describe(reply, if text(reply, "/created") == "true" { "now has" } else { "already has" });
+            match text(reply, "/warning").as_str() {
+                "" => done,
+                warning => format!("{done}\nBut {warning}: `rolebridge doctor` says more."),
+            }
         })
     }
 

@@ -28,6 +28,6 @@ impl Serve {
             (false, _) => (None, options.config()?),
         };
         config.listen = self.listen.unwrap_or(config.listen);
-        crate::serve::serve(&config, demo.as_ref()).map(|()| Exit::Done)
+        crate::serve::serve(&config, demo.as_ref(), options.json).map(|()| Exit::Done)
     }
 }
