@@ -15,36 +15,37 @@ from . import load, measures, report
 from .data import Company
 from .gateway import Gateway
 from .measures import at_ten_times, in_turns
-from .process import REPOSITORY, resident_megabytes, seconds
+from .process import REPOSITORY, resident_megabytes
 from .slapd import Slapd
 
 
-def serve(binary: Path, company: Company, cleanup: ExitStack) -> tuple[Gateway, Slapd]:
+def serve(binary: Path, company: Company, cleanup: ExitStack) -> Gateway:
     company.write()
     slapd = Slapd(company)
     cleanup.callback(slapd.stop)
     gateway = Gateway(binary, slapd)
     cleanup.callback(gateway.stop)
-    return gateway, slapd
+    return gateway
 
 
 def measure(binary: Path, folder: Path, cleanup: ExitStack) -> None:
-    normal, slapd = serve(binary, Company(folder / "normal", 1), cleanup)
-    large, _ = serve(binary, Company(folder / "large", 10), cleanup)
+    normal = serve(binary, Company(folder / "normal", 1), cleanup)
+    large = serve(binary, Company(folder / "large", 10), cleanup)
     both = (normal, large)
     report.heading()
 
     imports = [measures.import_seconds(gateway) for gateway in both]
     report.under("Planning and applying 10,000 links", "s", imports[0], 2)
-    measures.directory_read(normal, slapd)
-    reads = in_turns(*(partial(seconds, partial(gateway.run, "sync")) for gateway in both))
+    measures.directory_read(normal)
+    reads = in_turns(*(partial(measures.read_seconds, gateway) for gateway in both))
     memory = [resident_megabytes(gateway.process.pid) for gateway in both]
-    slapd_memory = ("slapd", resident_megabytes(slapd.pid))
+    slapd_memory = ("slapd", resident_megabytes(normal.slapd.pid))
     report.ratio("Resident memory after directory reads", "MB", memory[0], slapd_memory, (1, "or less"))
 
     measures.throughput(normal)
-    measures.cpu_for_groups(normal, slapd)
+    measures.cpu_for_groups(normal)
     report.under("A page of 100 among 10,000 groups", "ms", measures.latency(load.group_pages(large)), 5)
+    measures.console(large)
 
     at_ten_times("start", "s", 12, *in_turns(*(partial(measures.start_seconds, gateway) for gateway in both)))
     for gateway in both:

@@ -16,7 +16,7 @@ START_DEADLINE = 600
 
 class Gateway:
     def __init__(self, binary: Path, slapd: Slapd) -> None:
-        self.binary, self.company, self.port = binary, slapd.company, free_port()
+        self.binary, self.slapd, self.company, self.port = binary, slapd, slapd.company, free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.config = self.company.folder / "rolebridge.toml"
         self.config.write_text(
@@ -52,11 +52,18 @@ class Gateway:
     def connect(self) -> http.client.HTTPConnection:
         return http.client.HTTPConnection("127.0.0.1", self.port, timeout=START_DEADLINE)
 
-    def run(self, *arguments: str, exit_code: int = 0) -> str:
+    def run(self, *arguments: str) -> str:
         done = subprocess.run([self.binary, "--config", self.config, *arguments], capture_output=True, text=True)
-        if done.returncode != exit_code:
+        if done.returncode != 0:
             raise RuntimeError(f"rolebridge {' '.join(arguments)} exited {done.returncode}: {done.stderr}")
         return done.stdout
+
+    def open_page(self, path: str) -> None:
+        connection = self.connect()
+        connection.request("GET", path, headers={"Cookie": f"rolebridge_session={self.token}"})
+        response = connection.getresponse()
+        if not response.read() or response.status != 200:
+            raise RuntimeError(f"GET {path} answered {response.status}")
 
     def create(self, connection: http.client.HTTPConnection, path: str, body: dict[str, object]) -> None:
         headers = {"Authorization": f"Bearer {self.token}", "Content-Type": "application/json"}

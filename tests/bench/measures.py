@@ -14,12 +14,21 @@ from pathlib import Path
 from . import load, report
 from .gateway import Gateway
 from .process import cpu_seconds, seconds
-from .slapd import Slapd
 
 TURNS = 5
 SECONDS = 2
 CONNECTIONS = 16
 STEADY_WRITES_PER_SECOND = 100
+CONSOLE_PAGES = (
+    "/",
+    "/?q=group77",
+    "/people",
+    "/person?name=user7",
+    "/scopes",
+    "/scope?path=team7",
+    "/history",
+    "/health",
+)
 
 
 def in_turns(*measures: Callable[[], float]) -> list[float]:
@@ -35,9 +44,25 @@ def latency(requests: load.Load) -> float:
     return requests.run(1, 1).median_ms
 
 
-def directory_read(gateway: Gateway, slapd: Slapd) -> None:
-    ours, dump = in_turns(lambda: seconds(lambda: gateway.run("sync")), lambda: seconds(slapd.dump))
-    report.ratio("A full directory read", "s", ours, ("`ldapsearch`", dump), (2, "or less"))
+def read_seconds(gateway: Gateway) -> float:
+    gateway.slapd.change()
+    return seconds(lambda: gateway.run("sync"))
+
+
+def directory_read(gateway: Gateway) -> None:
+    changed, same, dump = in_turns(
+        partial(read_seconds, gateway),
+        lambda: seconds(lambda: gateway.run("sync")),
+        partial(seconds, gateway.slapd.dump),
+    )
+    for name, result in (("unchanged", same), ("with a change", changed)):
+        report.ratio(f"A full directory read, {name}", "s", result, ("`ldapsearch`", dump), (2, "or less"))
+
+
+def console(gateway: Gateway) -> None:
+    pages = in_turns(*(partial(seconds, partial(gateway.open_page, page)) for page in CONSOLE_PAGES))
+    slowest, page = max(zip(pages, CONSOLE_PAGES, strict=True))
+    report.under(f"The slowest console page with 100,000 grants (`{page}`)", "s", slowest, 1)
 
 
 def throughput(gateway: Gateway) -> None:
@@ -47,13 +72,13 @@ def throughput(gateway: Gateway) -> None:
         report.ratio(name, "req/s", result, ("`/healthz`", floor), (0.7, "or more"))
 
 
-def cpu_for_groups(gateway: Gateway, slapd: Slapd) -> None:
+def cpu_for_groups(gateway: Gateway) -> None:
     def ours() -> float:
         before = cpu_seconds(gateway.process.pid)
         requests = load.groups(gateway).run(CONNECTIONS, SECONDS).requests
         return (cpu_seconds(gateway.process.pid) - before) / requests * 1e6
 
-    result, search = in_turns(ours, lambda: slapd.cpu_per_member_search(CONNECTIONS, 500) * 1e6)
+    result, search = in_turns(ours, lambda: gateway.slapd.cpu_per_member_search(CONNECTIONS, 500) * 1e6)
     report.ratio("Server CPU for a user's groups", "µs", result, ("slapd", search), (0.2, "or less"))
 
 
@@ -78,7 +103,7 @@ def tail_latency(gateway: Gateway) -> None:
 
 def keep_reading(gateway: Gateway, done: threading.Event) -> None:
     while not done.is_set():
-        gateway.run("sync")
+        read_seconds(gateway)
 
 
 def keep_writing(gateway: Gateway, done: threading.Event) -> None:

@@ -3,6 +3,7 @@
 import os
 import signal
 import subprocess
+import uuid
 
 from .data import SUFFIX, Company, user_dn
 from .process import REPOSITORY, cpu_seconds, free_port
@@ -25,6 +26,12 @@ class Slapd:
 
     def _search(self, *arguments: str) -> list[str]:
         return ["ldapsearch", "-x", "-LLL", "-H", self.url, "-D", READER, "-w", PASSWORD, "-b", SUFFIX, *arguments]
+
+    def change(self) -> None:
+        """Makes the next read differ from the last, so that it is stored and the removal guard weighs it."""
+        change = f"dn: {user_dn(0)}\nchangetype: modify\nreplace: mail\nmail: {uuid.uuid4().hex}@example.com\n"
+        command = ["ldapmodify", "-x", "-H", self.url, "-D", f"cn=admin,{SUFFIX}", "-w", "admin-test"]
+        subprocess.run(command, input=change, text=True, check=True, stdout=subprocess.DEVNULL)
 
     def dump(self) -> None:
         subprocess.run(self._search("-E", "pr=500/noprompt"), check=True, stdout=subprocess.DEVNULL)
