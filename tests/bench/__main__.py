@@ -15,7 +15,7 @@ from . import load, measures, report
 from .data import Company
 from .gateway import Gateway
 from .measures import at_ten_times, in_turns
-from .process import REPOSITORY, resident_megabytes
+from .process import REPOSITORY, processor_ticks, resident_megabytes
 from .slapd import Slapd
 
 
@@ -73,10 +73,13 @@ def main() -> None:
         subprocess.run(["cargo", "build", "--release", "--locked"], cwd=REPOSITORY, check=True)
         binary = REPOSITORY / "target/release/rolebridge"
     print(f"{os.cpu_count()} cores, {platform.machine()}, {platform.system()} {platform.release()}\n")
+    before = processor_ticks()
     # Beside the build and not in /tmp, which may be held in memory and flush nothing.
     (REPOSITORY / "target").mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory(dir=REPOSITORY / "target") as folder, ExitStack() as cleanup:
         measure(binary.resolve(), Path(folder), cleanup)
+    stolen, total = (now - then for now, then in zip(processor_ticks(), before, strict=True))
+    print(f"\nThe host took {stolen / total:.0%} of the processor time.")
 
 
 if __name__ == "__main__":

@@ -2,8 +2,11 @@
 
 import http.client
 import json
+import re
 import subprocess
 import time
+import urllib.parse
+import urllib.request
 from pathlib import Path
 
 from .data import SUFFIX
@@ -58,12 +61,12 @@ class Gateway:
             raise RuntimeError(f"rolebridge {' '.join(arguments)} exited {done.returncode}: {done.stderr}")
         return done.stdout
 
-    def open_page(self, path: str) -> None:
-        connection = self.connect()
-        connection.request("GET", path, headers={"Cookie": f"rolebridge_session={self.token}"})
-        response = connection.getresponse()
-        if not response.read() or response.status != 200:
-            raise RuntimeError(f"GET {path} answered {response.status}")
+    def sign_in(self) -> urllib.request.OpenerDirector:
+        """A browser with a session in the console."""
+        browser = urllib.request.build_opener(urllib.request.HTTPCookieProcessor(), urllib.request.ProxyHandler({}))
+        hidden = re.findall(r'type="hidden" name="(\w+)" value="([^"]*)"', browser.open(self.url).read().decode())
+        browser.open(f"{self.url}/sign-in", urllib.parse.urlencode([*hidden, ("token", self.token)]).encode())
+        return browser
 
     def create(self, connection: http.client.HTTPConnection, path: str, body: dict[str, object]) -> None:
         headers = {"Authorization": f"Bearer {self.token}", "Content-Type": "application/json"}

@@ -15,8 +15,8 @@ from . import load, report
 from .gateway import Gateway
 from .process import cpu_seconds, seconds
 
-TURNS = 5
-SECONDS = 2
+TURNS = 9
+SECONDS = 1
 CONNECTIONS = 16
 STEADY_WRITES_PER_SECOND = 100
 CONSOLE_PAGES = (
@@ -60,7 +60,13 @@ def directory_read(gateway: Gateway) -> None:
 
 
 def console(gateway: Gateway) -> None:
-    pages = in_turns(*(partial(seconds, partial(gateway.open_page, page)) for page in CONSOLE_PAGES))
+    browser = gateway.sign_in()
+
+    def visit(page: str) -> None:
+        if b"Sign out" not in browser.open(gateway.url + page).read():
+            raise RuntimeError(f"{page} is not a signed-in page")
+
+    pages = in_turns(*(partial(seconds, partial(visit, page)) for page in CONSOLE_PAGES))
     slowest, page = max(zip(pages, CONSOLE_PAGES, strict=True))
     report.under(f"The slowest console page with 100,000 grants (`{page}`)", "s", slowest, 1)
 
