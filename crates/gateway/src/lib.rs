@@ -26,7 +26,7 @@ pub use dialect::{Dialect, Shown};
 pub use error::{Error, OpenError, TokenFault};
 pub use gateway::Gateway;
 pub use history::Revision;
-pub use http::{Call, Need, Route, RouteInfo, Surface, bearer_token};
+pub use http::{Call, Need, Route, RouteInfo, Surface, bearer_token, json_reply};
 pub use journal::{History, HistoryEntry, HistoryQuery};
 pub use metrics::Metrics;
 pub use permit::Permit;

@@ -1,8 +1,7 @@
 //! What a person, or a login's groups, hold, and why.
 
-use actix_web::HttpResponse;
 use rolebridge_core::{Access, Holding, Person, Subject};
-use rolebridge_gateway::Route;
+use rolebridge_gateway::{Route, json_reply};
 use serde::{Deserialize, Serialize};
 
 use super::{Api, Call, READ, Reply, wire};
@@ -75,7 +74,7 @@ async fn of_user(call: Call) -> Reply {
     let person = view.person(call.path("name"), call.query("provider").as_deref())?;
     let holdings = view.holdings(&person, at);
     let disabled = || person.user().is_disabled().then(|| "the account is disabled".into());
-    Ok(HttpResponse::Ok().json(Answer {
+    Ok(json_reply(&Answer {
         user: Some(person.user().name()),
         revision: view.revision(),
         access: if explain { explained(holdings, Some(&person)) } else { held(&holdings) },
@@ -96,7 +95,7 @@ async fn of_groups(call: Call) -> Reply {
     let (at, explain) = (wire::scope(&call, view)?, wire::flag(&call, "explain")?);
     let holdings = view.claim_holdings(&claim.groups, claim.provider.as_deref(), at)?;
     let home = view.directories().get(claim.provider.as_deref().unwrap_or(view.directories().default_provider()));
-    Ok(HttpResponse::Ok().json(Answer {
+    Ok(json_reply(&Answer {
         user: None,
         revision: view.revision(),
         access: if explain { explained(holdings, None) } else { held(&holdings) },

@@ -4,11 +4,14 @@ use std::sync::Arc;
 
 use imbl::{OrdMap, OrdSet};
 
+use super::HashMap;
 use crate::{Edit, Scope, ScopeId, ScopeNode};
 
 #[derive(Clone, Default)]
 pub(crate) struct Scopes {
     nodes: OrdMap<ScopeId, ScopeNode>,
+    /// The same nodes. Every holding looks one up, and the tree takes several times as long.
+    hashed: HashMap<ScopeId, ScopeNode>,
     by_place: OrdMap<(Option<ScopeId>, String), ScopeId>,
     by_alias: OrdMap<(String, String), ScopeId>,
     ever_used: OrdSet<ScopeId>,
@@ -20,7 +23,7 @@ fn place(parent: Option<ScopeId>, segment: &str) -> (Option<ScopeId>, String) {
 
 impl Scopes {
     pub(crate) fn get(&self, id: ScopeId) -> Option<&ScopeNode> {
-        self.nodes.get(&id)
+        self.hashed.get(&id)
     }
 
     pub(crate) fn all(&self) -> impl Iterator<Item = &ScopeNode> {
@@ -78,6 +81,7 @@ impl Scopes {
     pub(super) fn apply(&mut self, edit: &Edit<Scope>) {
         if let Some(old) = edit.before() {
             self.nodes.remove(&old.id);
+            self.hashed.remove(&old.id);
             self.by_place.remove(&place(old.parent, old.segment.as_str()));
             for alias in old.aliases.clone() {
                 self.by_alias.remove(&alias);
@@ -100,6 +104,8 @@ impl Scopes {
             None => (scope.segment.to_string(), true),
         };
         let active = parent_active && !scope.suspended;
-        self.nodes.insert(scope.id, ScopeNode { scope, path: path.into(), active });
+        let node = ScopeNode { scope, path: path.into(), active };
+        self.hashed.insert(node.id, node.clone());
+        self.nodes.insert(node.id, node);
     }
 }

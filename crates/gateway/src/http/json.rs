@@ -1,5 +1,8 @@
-//! Reading a request's body as JSON.
+//! JSON in requests and replies.
 
+use actix_web::HttpResponse;
+use actix_web::http::header::{CONTENT_TYPE, HeaderValue};
+use serde::Serialize;
 use serde::de::{DeserializeOwned, Error as _};
 
 use crate::{Call, Surface};
@@ -22,4 +25,13 @@ impl<S: Surface> Call<S> {
     fn unmarked_body(&self) -> &[u8] {
         self.body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.body)
     }
+}
+
+/// A 200 with JSON, for the routes that logins wait on. Unlike actix's own, it starts with room for a typical answer.
+pub fn json_reply(answer: &impl Serialize) -> HttpResponse {
+    let mut body = Vec::with_capacity(1_024);
+    if let Err(error) = serde_json::to_writer(&mut body, answer) {
+        return HttpResponse::from_error(actix_web::error::JsonPayloadError::Serialize(error));
+    }
+    HttpResponse::Ok().insert_header((CONTENT_TYPE, HeaderValue::from_static("application/json"))).body(body)
 }

@@ -14,6 +14,7 @@ use std::borrow::Cow;
 use actix_web::http::header::AUTHORIZATION;
 use actix_web::{HttpRequest, HttpResponse};
 pub use call::Call;
+pub use json::json_reply;
 pub(crate) use mounted::Mounted;
 pub use route::{Need, Route, RouteInfo};
 pub(crate) use router::Router;

@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
-use rolebridge_core::{Access, Directories, Directory, Folded, Grant, Person, RoleId, ScopeId, Snapshot, UserIx, View};
+use rolebridge_core::{Access, Folded, Grant, RoleId, ScopeId, Snapshot, UserIx, View};
 use serde::{Serialize, Serializer};
 
+use super::side::{Holds, Side};
 use super::standing::Kept;
-
-type Holds = Vec<(ScopeId, RoleId)>;
 
 #[derive(Default)]
 pub(super) struct Difference {
@@ -32,15 +31,16 @@ impl Difference {
         let new = Side::new(view, id, after.snapshot.clone());
         let mut is_paired = foldhash::HashSet::default();
         for user in old.snapshot.users() {
-            let (had, same) = (old.holds(user), same_person(&old.snapshot, user, &new.snapshot));
+            let (grounds, same) = (old.grounds(user), same_person(&old.snapshot, user, &new.snapshot));
             is_paired.extend(same);
-            difference.holders += usize::from(!had.is_empty());
-            difference.note(
-                view,
-                old.snapshot.user(user).name(),
-                &had,
-                &same.map(|user| new.holds(user)).unwrap_or_default(),
-            );
+            difference.holders += usize::from(grounds.has_group_grants() || !old.holds(user).is_empty());
+            let has = || same.map(|user| new.holds(user)).unwrap_or_default();
+            if same.is_some_and(|user| new.grounds(user) == grounds) {
+                debug_assert_eq!(old.holds(user), has());
+                debug_assert!(!grounds.has_group_grants() || !has().is_empty());
+            } else {
+                difference.note(view, old.snapshot.user(user).name(), &old.holds(user), &has());
+            }
         }
         for user in new.snapshot.users().filter(|user| !is_paired.contains(user)) {
             difference.note(view, new.snapshot.user(user).name(), &[], &new.holds(user));
@@ -90,34 +90,6 @@ fn same_person(old: &Snapshot, user: UserIx, new: &Snapshot) -> Option<UserIx> {
         ([_], [only]) => Some(*only),
         ([_], _) => None,
         (_, namesakes) => namesakes.iter().copied().find(|other| new.user(*other).dn() == old.user(user).dn()),
-    }
-}
-
-/// The grants with one snapshot in force, however old.
-struct Side {
-    view: View,
-    directory: Directory,
-    snapshot: Arc<Snapshot>,
-}
-
-impl Side {
-    fn new(view: &View, id: &Arc<str>, snapshot: Arc<Snapshot>) -> Self {
-        let directory = Directory { id: id.clone(), snapshot: Some(snapshot.clone()), expired: false };
-        let all = view.directories().all().iter().map(|other| if other.id == *id { &directory } else { other });
-        let directories = Directories::new(all.cloned().collect(), Some(view.directories().default_provider()));
-        Self { view: view.with_directories(Arc::new(directories)), directory, snapshot }
-    }
-
-    fn holds(&self, ix: UserIx) -> Holds {
-        self.held_by(&Person { directory: &self.directory, snapshot: &self.snapshot, ix })
-    }
-
-    fn held_by(&self, person: &Person<'_>) -> Holds {
-        let holdings = self.view.holdings(person, None);
-        let mut holds: Holds = holdings.iter().map(|holding| (holding.scope.id, holding.role.id)).collect();
-        holds.sort_unstable();
-        holds.dedup();
-        holds
     }
 }
 

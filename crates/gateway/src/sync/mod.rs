@@ -10,6 +10,7 @@ mod filters;
 mod gauges;
 mod reader;
 mod requests;
+mod side;
 mod slots;
 mod source;
 mod standing;

@@ -2,7 +2,7 @@
 
 use actix_web::HttpResponse;
 use rolebridge_core::{Error as ModelError, Level, RoleId, ScopeId, Subject, SubjectKind, SyntaxError, View};
-use rolebridge_gateway::{Permit, Route};
+use rolebridge_gateway::{Permit, Route, json_reply};
 use serde_json::json;
 
 use super::{Call, READ, Reply, WRITE, admit, group, permit, write_group};
@@ -34,7 +34,7 @@ async fn list(call: Call) -> Reply {
     if links.is_empty() && call.surface.config.empty_links_404 {
         return Err(Error::NotFound("No linked LDAP groups found"));
     }
-    Ok(HttpResponse::Ok().json(links))
+    Ok(json_reply(&links))
 }
 
 async fn add(call: Call) -> Reply {
