@@ -34,7 +34,7 @@ def measure(binary: Path, folder: Path, cleanup: ExitStack) -> None:
     both = (normal, large)
     report.heading()
 
-    imports = [measures.import_seconds(gateway) for gateway in both]
+    imports = in_turns(*(partial(measures.import_seconds, gateway) for gateway in both))
     report.under("Planning and applying 10,000 links", "s", imports[0], 2)
     measures.directory_read(normal)
     reads = in_turns(*(partial(measures.read_seconds, gateway) for gateway in both))

@@ -3,6 +3,7 @@
 import http.client
 import json
 import re
+import shutil
 import subprocess
 import time
 import urllib.parse
@@ -26,6 +27,14 @@ class Gateway:
             f'listen = "127.0.0.1:{self.port}"\n[[directory]]\nurl = "{slapd.url}"\nbase = "{SUFFIX}"\n'
             f'bind_dn = "{READER}"\nbind_password = "{PASSWORD}"\ninterval = "1day"\n'
         )
+        self._start_with_token()
+
+    def start_afresh(self) -> None:
+        self.stop()
+        shutil.rmtree(self.company.folder / "data")
+        self._start_with_token()
+
+    def _start_with_token(self) -> None:
         self.start()
         self.token = self.run("token", "create", "benchmark", "--permission", PERMISSIONS).strip()
 

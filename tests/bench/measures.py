@@ -137,7 +137,8 @@ def bare_commits(file: Path) -> float:
 
 
 def import_seconds(gateway: Gateway) -> float:
-    """Plans and applies the company's links."""
+    """Plans and applies the company's links, on an empty store."""
+    gateway.start_afresh()
     return seconds(lambda: gateway.run("import", str(gateway.company.links), "--apply"))
 
 

@@ -79,6 +79,20 @@ impl Directories {
         self.get(id)?.snapshot.as_deref()
     }
 
+    /// Keys that are equal just where those of [`identify`](Self::identify) are, for sorting subjects into groups.
+    pub(crate) fn tell_apart<'a>(&'a self, subjects: impl Iterator<Item = &'a Subject> + Clone) -> Vec<GroupKey<'a>> {
+        let as_written = |subject: &'a Subject| match &subject.form {
+            Form::Name { key, .. } => Some(GroupKey::Name(subject.provider().unwrap_or(&self.default), key)),
+            _ => None,
+        };
+        // Where there are only names and no group has two, the spelling decides, and each look-up would be wasted.
+        let has_synonyms =
+            self.all.iter().filter_map(|directory| directory.snapshot.as_ref()).any(|read| read.has_synonyms());
+        let are_names = !has_synonyms && subjects.clone().all(|subject| as_written(subject).is_some());
+        let key = |subject| as_written(subject).filter(|_| are_names).unwrap_or_else(|| self.identify(subject));
+        subjects.map(key).collect()
+    }
+
     pub(crate) fn identify<'a>(&'a self, subject: &'a Subject) -> GroupKey<'a> {
         let provider = subject.provider().unwrap_or(&self.default);
         match &subject.form {

@@ -48,6 +48,11 @@ impl Snapshot {
         self.index.records.is_active_directory
     }
 
+    /// Whether two names lead to one group anywhere.
+    pub(crate) fn has_synonyms(&self) -> bool {
+        self.index.has_synonyms
+    }
+
     pub fn users(&self) -> impl ExactSizeIterator<Item = UserIx> + use<> {
         (0..lists::position(self.index.records.users.len())).map(UserIx)
     }

@@ -15,6 +15,7 @@ pub(super) struct Index {
     /// The key of a group that is not there.
     pub(super) no_key: Folded,
     pub(super) unique_names: Lists<Folded>,
+    pub(super) has_synonyms: bool,
     pub(super) direct_members: Lists<UserIx>,
     pub(super) children: Lists<GroupIx>,
 }
@@ -44,6 +45,7 @@ impl Index {
         Self {
             direct_members: Lists::collect(count, records.direct_groups.pairs().map(|(user, of)| (of.0, UserIx(user)))),
             children: Lists::collect(count, records.parents.pairs().map(|(child, of)| (of.0, GroupIx(child)))),
+            has_synonyms: (0..).zip(&records.groups).any(|(number, _)| unique_names.get(number).len() > 1),
             no_key: Folded::default(),
             records,
             users_by_name,

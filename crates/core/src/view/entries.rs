@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use foldhash::HashMap;
+use smallvec::SmallVec;
 
 use super::View;
 use crate::{Folded, Grant, Group, GroupKey, RoleId, ScopeId, Subject};
@@ -50,8 +51,8 @@ impl View {
 
     /// Gathers grants, given oldest first within each scope, into one entry for each scope and group, in that order.
     pub fn entries<'a>(&'a self, grants: impl IntoIterator<Item = &'a Grant>) -> Vec<Entry<'a>> {
-        let grants = Vec::from_iter(grants);
-        let groups = Vec::from_iter(grants.iter().map(|grant| self.identify(&grant.subject)));
+        let grants = SmallVec::<[_; 16]>::from_iter(grants);
+        let groups = self.directories().tell_apart(grants.iter().map(|grant| &grant.subject));
         let mut entries: Vec<Entry<'a>> = Vec::with_capacity(grants.len());
         let mut places = HashMap::with_capacity_and_hasher(grants.len(), Default::default());
         for (grant, group) in grants.into_iter().zip(groups) {

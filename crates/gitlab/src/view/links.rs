@@ -49,7 +49,9 @@ impl<'a> Link<'a> {
 /// The links of a group, oldest first.
 pub(crate) fn of_group(view: &View, scope: ScopeId) -> Vec<Link<'_>> {
     let entries = view.entries(view.grants_in(scope).filter(|grant| is_shown(view, grant)));
-    entries.into_iter().filter_map(|entry| Link::of(view, entry)).collect()
+    let mut links = Vec::with_capacity(entries.len());
+    links.extend(entries.into_iter().filter_map(|entry| Link::of(view, entry)));
+    links
 }
 
 /// The oldest link with a `cn`.
