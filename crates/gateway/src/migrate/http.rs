@@ -13,6 +13,7 @@ use super::error::RemoteError;
 use super::request::Progress;
 use super::retry;
 use super::settings::Target;
+use super::supervisor::Supervisor;
 
 const LARGEST_REPLY: u64 = 256 << 20;
 /// How many characters of a refusal are repeated in the error.
@@ -27,6 +28,7 @@ pub struct Http<'a> {
     token: String,
     headers: Vec<(&'static str, String)>,
     progress: &'a Progress,
+    supervisor: Option<Supervisor>,
 }
 
 /// A target's answer.
@@ -66,7 +68,13 @@ impl<'a> Http<'a> {
             token,
             headers,
             progress,
+            supervisor: None,
         })
+    }
+
+    /// The same client, for a background job: it sends nothing once the job must end, and reports outages.
+    pub fn supervised_by(self, supervisor: &Supervisor) -> Self {
+        Self { supervisor: Some(supervisor.clone()), ..self }
     }
 
     /// Escapes text for a segment of a path, or for a query.
@@ -97,15 +105,28 @@ impl<'a> Http<'a> {
     pub fn send(&self, method: Method, path: &str, body: Option<&Value>) -> Result<Reply, RemoteError> {
         let mut attempts = 0;
         loop {
-            let reply = self.attempt(&method, path, body)?;
+            let reply = self.supervised_attempt(&method, path, body)?;
             attempts += 1;
             let now = jiff::Timestamp::now();
             let Some(wait) = retry::wait(&method, reply.status, &reply.headers, attempts, now) else {
                 return Ok(reply);
             };
             (self.progress)(&format!("the target answered {}: waiting {} s", reply.status, wait.as_secs()));
-            std::thread::sleep(wait);
+            match &self.supervisor {
+                Some(supervisor) => supervisor.sleep(wait)?,
+                None => std::thread::sleep(wait),
+            }
         }
+    }
+
+    fn supervised_attempt(&self, method: &Method, path: &str, body: Option<&Value>) -> Result<Reply, RemoteError> {
+        let Some(supervisor) = &self.supervisor else { return self.attempt(method, path, body) };
+        supervisor.allow_request()?;
+        let result = self.attempt(method, path, body);
+        let reply = result.as_ref().ok();
+        let retry_after = reply.and_then(|reply| retry::retry_after(&reply.headers, jiff::Timestamp::now()));
+        supervisor.note_reply(reply.map(|reply| reply.status), retry_after);
+        result
     }
 
     fn attempt(&self, method: &Method, path: &str, body: Option<&Value>) -> Result<Reply, RemoteError> {

@@ -4,6 +4,7 @@
 //! reads through them, has [`rolebridge_core::plan`] work out a plan, and applies it. All of that runs off the workers
 //! that serve requests, a few at a time, and ends in a [`MigrationReport`].
 
+mod auto;
 mod deprecated;
 mod error;
 mod export;
@@ -21,10 +22,12 @@ mod request;
 mod retry;
 mod service;
 mod settings;
+mod supervisor;
 mod toml_file;
 mod toml_size;
 mod wire;
 
+pub use auto::{AutoPush, Drift, HeldPlan, Round, RoundReport, TargetChange, WaitingPerson};
 #[allow(deprecated, reason = "the former names are still offered")]
 pub use deprecated::{Exported, Interest, Options, Report};
 pub use error::{Fault, MigrateError, RemoteError};
@@ -37,5 +40,6 @@ pub use remote::Remote;
 pub use request::{MigrationOptions, MigrationReport, Outcome, Progress, Source};
 pub use service::MigrationService;
 pub use settings::{GroupIds, Settings, Tables, Target, TargetSettings};
+pub use supervisor::Supervisor;
 pub use toml_file::{TomlFile, TomlTable, toml_string};
 pub use toml_size::TomlPart;

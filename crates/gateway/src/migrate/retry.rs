@@ -22,11 +22,14 @@ pub(super) fn wait(
         502..=504 if method == Method::GET => 3,
         _ => return None,
     };
-    let retry_after = headers.get("retry-after").and_then(|value| value.to_str().ok());
-    let asked = retry_after.and_then(|header| asked_for(header.trim(), now));
     let doubling = Duration::from_secs(1 << attempts.saturating_sub(1).min(6));
-    let wait = asked.unwrap_or(doubling);
+    let wait = retry_after(headers, now).unwrap_or(doubling);
     (attempts < most_attempts && wait <= LONGEST_WAIT).then_some(wait)
+}
+
+/// The wait that a reply asks for.
+pub(super) fn retry_after(headers: &HeaderMap, now: Timestamp) -> Option<Duration> {
+    asked_for(headers.get("retry-after")?.to_str().ok()?.trim(), now)
 }
 
 fn asked_for(header: &str, now: Timestamp) -> Option<Duration> {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use rolebridge_core::plan::Providers;
 use serde::{Deserialize, Deserializer, de};
@@ -28,6 +29,12 @@ pub struct Target {
     token_env: Option<String>,
     pub(super) ca_file: Option<PathBuf>,
     pub(super) group_ids: Option<GroupIds>,
+    #[serde(default)]
+    auto: bool,
+    #[serde(default)]
+    prune: bool,
+    #[serde(default, deserialize_with = "interval")]
+    interval: Option<Duration>,
 }
 
 /// How a product's logins name a person's groups.
@@ -59,10 +66,34 @@ fn address<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Url, D::Error> 
     url.ok_or_else(|| de::Error::custom("url must be like https://host or https://host/path, with no user or query"))
 }
 
+fn interval<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Duration>, D::Error> {
+    let text = String::deserialize(deserializer)?;
+    let allowed = Duration::from_millis(100)..=Duration::from_hours(365 * 24);
+    match humantime::parse_duration(&text) {
+        Ok(interval) if allowed.contains(&interval) => Ok(Some(interval)),
+        _ => Err(de::Error::custom(format!("{text:?} is not a time from 100ms to 365d, such as \"30s\" or \"5m\""))),
+    }
+}
+
 impl Target {
     /// What commands and routes call it.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// Whether it is pushed to after each change, unasked.
+    pub fn is_auto(&self) -> bool {
+        self.auto
+    }
+
+    /// Whether `auto` also removes what rolebridge does not manage. Never true without `auto`.
+    pub fn auto_prunes(&self) -> bool {
+        self.auto && self.prune
+    }
+
+    /// How often `auto` checks everything.
+    pub fn interval(&self) -> Duration {
+        self.interval.unwrap_or(Duration::from_mins(5))
     }
 
     /// Makes its relative paths start at the configuration's folder.

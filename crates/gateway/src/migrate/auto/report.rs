@@ -1,0 +1,133 @@
+//! What a push did and left undone, in words that fit every kind of target.
+
+use std::fmt;
+
+use rolebridge_core::plan::{Action, Impact, PlannedChange, Thing};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// What one push did, and what it left undone. Start from the default.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct RoundReport {
+    /// Whether it read all that is managed in the target. If not, the lists are only about what it looked at.
+    pub is_whole: bool,
+    /// How many changes the target took.
+    pub written: usize,
+    /// What is wanted and was not made, such as a write that the target refused. Held changes are not in here.
+    pub drift: Vec<Drift>,
+    /// Who has no account there yet.
+    pub waiting: Vec<WaitingPerson>,
+    /// The changes that were not made because they need a decision.
+    pub held: Option<HeldPlan>,
+    /// Why it stopped part of the way. It holds no token.
+    pub failure: Option<String>,
+}
+
+/// One change to a target, in the target's own words.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct TargetChange {
+    /// What is done.
+    pub action: Action,
+    /// The group, org or team. None for a role that is made.
+    pub place: Option<String>,
+    /// The person, or the group of a mapping. None for a place or a role that is made.
+    pub who: Option<String>,
+    /// The role that is given or taken. None for a place that is made.
+    pub role: Option<String>,
+    /// In a change, the role that this takes the place of.
+    pub was: Option<String>,
+}
+
+impl TargetChange {
+    /// Gives, changes or takes a role. `who` must tell apart all whom the target tells apart.
+    pub fn of_role(action: Action, place: &str, who: &str, role: &str, was: Option<&str>) -> Self {
+        let [place, who, role] = [place, who, role].map(|text| Some(text.to_owned()));
+        Self { action, place, who, role, was: was.map(String::from) }
+    }
+
+    /// Makes a group, an org or a team.
+    pub fn new_place(place: &str) -> Self {
+        Self { action: Action::Add, place: Some(place.into()), who: None, role: None, was: None }
+    }
+}
+
+impl From<&PlannedChange> for TargetChange {
+    fn from(change: &PlannedChange) -> Self {
+        let action = change.action;
+        match &change.thing {
+            Thing::Scope { scope, .. } => Self { action, ..Self::new_place(scope) },
+            Thing::Role { role, .. } => Self { action, place: None, who: None, role: Some(role.clone()), was: None },
+            Thing::Mapping { scope, group, role, was } => {
+                let who = match group.provider() {
+                    Some(provider) => format!("{} ({provider})", group.text()),
+                    None => group.text().to_owned(),
+                };
+                Self::of_role(action, scope, &who, role, was.as_deref())
+            }
+        }
+    }
+}
+
+impl fmt::Display for TargetChange {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self.action {
+            Action::Add => "add",
+            Action::Change => "change",
+            Action::Remove => "remove",
+        })?;
+        match (&self.who, &self.role, &self.place, &self.was) {
+            (Some(who), Some(role), Some(place), Some(was)) => write!(f, " {who} from {was} to {role} in {place}"),
+            (Some(who), Some(role), Some(place), None) => write!(f, " {who} as {role} in {place}"),
+            (_, Some(role), ..) => write!(f, " the role {role}"),
+            (_, None, place, _) => write!(f, " {}", place.as_deref().unwrap_or_default()),
+        }
+    }
+}
+
+/// A change that the target needs in order to match, and that was not made.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Drift {
+    /// The change.
+    pub change: TargetChange,
+    /// Why it was not made. It holds no token.
+    pub cause: String,
+}
+
+impl Drift {
+    /// A change, and why it was not made.
+    pub fn new(change: TargetChange, cause: impl Into<String>) -> Self {
+        Self { change, cause: cause.into() }
+    }
+}
+
+/// Someone who is to hold a role in a target, and has no account there yet.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct WaitingPerson {
+    /// Their user name.
+    pub user: String,
+    /// The id of their directory.
+    pub provider: String,
+}
+
+impl WaitingPerson {
+    /// A person, by their user name and the id of their directory.
+    pub fn new(user: &str, provider: &str) -> Self {
+        Self { user: user.into(), provider: provider.into() }
+    }
+}
+
+/// Changes that wait for an admin's decision. Start from the default.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct HeldPlan {
+    /// Why, each as a clause such as "it would take a role from 8 of the 9 people who hold any".
+    pub reasons: Vec<String>,
+    /// All of them. An acceptance covers these and no others.
+    pub changes: Vec<TargetChange>,
+    /// Who gains and who loses by them.
+    pub impact: Option<Impact>,
+}
