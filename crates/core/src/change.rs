@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
 use crate::{Grant, Role, Scope, StoredRecord};
 
 /// One scope, role, grant or record that was added, altered or removed.
 ///
 /// Its JSON can hold secrets, so it is for the store alone.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Change {
     /// A change to a scope.
@@ -18,7 +18,8 @@ pub enum Change {
     Role(Edit<Role>),
     /// A change to a grant.
     Grant(Edit<Grant>),
-    /// A change to an adapter's record.
+    /// A change to an adapter's record, or to [a grant's terms](Self::of_terms).
+    #[serde(alias = "ending")]
     Record(Edit<StoredRecord>),
     /// An adapter took the next number of a series. A revert does not give it back.
     Counter {
@@ -27,6 +28,38 @@ pub enum Change {
         /// The number that was taken.
         value: u64,
     },
+}
+
+impl Serialize for Change {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let has_end = self.of_terms().is_some_and(|terms| terms.until_before().or(terms.until_after()).is_some());
+        let stored = match self {
+            Self::Scope(edit) => StoredChange::Scope(edit),
+            Self::Role(edit) => StoredChange::Role(edit),
+            Self::Grant(edit) => StoredChange::Grant(edit),
+            Self::Record(edit) if has_end => StoredChange::Ending(edit),
+            Self::Record(edit) => StoredChange::Record(edit),
+            Self::Counter { name, value } => StoredChange::Counter { name, value: *value },
+        };
+        stored.serialize(serializer)
+    }
+}
+
+/// A [`Change`] as it is written.
+#[derive(Serialize)]
+#[serde(rename_all = "lowercase")]
+enum StoredChange<'a> {
+    Scope(&'a Edit<Scope>),
+    Role(&'a Edit<Role>),
+    Grant(&'a Edit<Grant>),
+    Record(&'a Edit<StoredRecord>),
+    Counter {
+        name: &'a str,
+        value: u64,
+    },
+    /// A record that holds an end. A release that knows no ends would pass over an unknown kind of record, and keep
+    /// the grant for ever. It cannot decode this tag, and so refuses the store.
+    Ending(&'a Edit<StoredRecord>),
 }
 
 /// What happened to one value.

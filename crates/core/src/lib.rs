@@ -10,6 +10,7 @@
 //! | ask what a person holds, and why | [`View::holdings`], [`View::chain`] |
 //! | ask what a login's groups give | [`View::claim_holdings`] |
 //! | ask who holds something in a scope | [`View::holders`] |
+//! | make a grant end, or give its reason | [`Transaction::set_terms`], [`View::as_of`] |
 //! | store changes, and load them again | [`Outcome::changes`], [`View::replay`] |
 //!
 //! `examples/who_holds_what.rs` is a whole program with nested groups. The shortest use is this:
@@ -48,8 +49,10 @@ mod speller;
 mod state;
 mod subject;
 mod syntax;
+mod terms;
 mod text;
 mod transaction;
+mod until;
 mod view;
 
 pub use change::{Change, Edit};
@@ -72,6 +75,8 @@ pub use speller::Speller;
 pub use state::SavedState;
 pub use subject::{Subject, SubjectKind};
 pub use syntax::SyntaxError;
+pub use terms::{GrantTerms, TermsChange};
 pub use text::decode_text;
 pub use transaction::{Outcome, Transaction};
+pub use until::{format_until, parse_fixed_until, parse_until};
 pub use view::{Access, GroupGrants, GroupsIn, Holder, Holding, Person, SpellingError, View};

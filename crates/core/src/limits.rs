@@ -14,6 +14,8 @@ pub const FILTER_DEPTH: usize = 64;
 pub const IMPORT_BYTES: usize = 32 << 20;
 /// Mappings in one import. It may also name this many scopes, and make this many.
 pub const IMPORT_ROWS: usize = 150_000;
+/// Characters in the reason for a grant.
+pub const REASON: usize = 500;
 /// Roles in one write.
 pub const ROLES_PER_WRITE: usize = 1_000;
 /// Levels in the tree of scopes.

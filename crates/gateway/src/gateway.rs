@@ -50,7 +50,7 @@ impl Gateway {
         let router = Arc::new(Router::new(wiring.surfaces)?);
 
         let jobs = Jobs::new(store.clone());
-        let log = RevisionLog::start(store.clone(), replayed, &jobs)?;
+        let log = RevisionLog::start(store.clone(), replayed, dialects.clone(), &jobs)?;
         watch_for_loss(&log, &jobs)?;
         let traffic = Traffic::start(&jobs)?;
         let sync = SyncService::new(log.clone());

@@ -42,6 +42,7 @@ impl Wiring {
     /// Fails if the view holds a record that the gateway or one of the dialects cannot read.
     pub(crate) fn check_store(&self, view: &View) -> Result<(), Error> {
         view.check_records::<Token>()?;
+        view.check_terms()?;
         for dialect in &self.dialects {
             dialect.check_store(view)?;
         }

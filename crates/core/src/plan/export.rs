@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use foldhash::HashMap;
+use jiff::Timestamp;
 
 use super::compare::{Comparer, Destination, ProductSide, ScopesByPlace};
 use super::context::PlanContext;
@@ -14,7 +15,7 @@ use super::product::Reading;
 use super::pruning::PruneExemptions;
 use super::remarks::Remarks;
 use super::report::{AccessCheck, NotCarried, Plan, examples};
-use crate::{Error, Grant, Role, ScopeNode, limits};
+use crate::{Error, Grant, Role, ScopeNode, format_until, limits};
 
 /// The selected grants as a product's mappings, and those that cannot be said there.
 pub struct Export<'a> {
@@ -192,7 +193,19 @@ impl<'a> Export<'a> {
         let subject = self.context.product.spell(self.context.view, &grant.subject)?;
         let subject = self.options.providers.subject_to_theirs(&subject)?;
         let role = self.context.role_of(place, role)?;
+        if let Some(until) = self.end_that_is_not_kept(grant) {
+            return Err(format!("it lasts until {}, and a mapping would outlive it", format_until(until)));
+        }
         Ok(Mapping { writer: Some(grant.dialect.clone()), ..Mapping::new(place, subject, role) })
+    }
+
+    /// When the group loses the role of this grant, if the other side would not follow.
+    fn end_that_is_not_kept(&self, grant: &Grant) -> Option<Timestamp> {
+        if self.options.carry_ending || self.context.product.is_verbatim() {
+            return None;
+        }
+        let view = self.context.view;
+        view.end_of(grant).and_then(|_| view.terms_for(grant.scope, &grant.subject, grant.role)?.until)
     }
 
     /// Gives each group one spelling in each place, and only its highest rank where it can have only one.

@@ -13,6 +13,9 @@ pub struct PlanOptions {
     pub prune: bool,
     /// For an import: prune, and take the source for the whole truth, also in the selected scopes that it omits.
     pub exact: bool,
+    /// For an export or a push: carry the grants that have an end. A product's mapping would outlive its grant, so set
+    /// this only if the product is pruned again at each end.
+    pub carry_ending: bool,
     /// The directories that go by other ids in the product.
     pub providers: Providers,
     /// The way to the real directories. Without one, a product's rules can use only the snapshots.

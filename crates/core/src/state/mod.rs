@@ -10,6 +10,7 @@ mod records;
 mod roles;
 mod saved;
 mod scopes;
+mod terms;
 
 use imbl::OrdMap;
 
@@ -25,6 +26,7 @@ pub(crate) struct State {
     pub(crate) roles: roles::Roles,
     pub(crate) grants: grants::Grants,
     pub(crate) records: records::Records,
+    pub(crate) terms: terms::TermsIndex,
     /// The last number taken from each series.
     pub(crate) counters: OrdMap<String, u64>,
 }
@@ -35,7 +37,10 @@ impl State {
             Change::Scope(edit) => self.scopes.apply(edit),
             Change::Role(edit) => self.roles.apply(edit),
             Change::Grant(edit) => self.grants.apply(edit),
-            Change::Record(edit) => self.records.apply(edit),
+            Change::Record(edit) => {
+                self.records.apply(edit);
+                self.terms.apply(edit);
+            }
             Change::Counter { name, value } => {
                 self.counters.insert(name.clone(), *value);
             }

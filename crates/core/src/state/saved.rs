@@ -26,7 +26,8 @@ impl View {
     /// The scopes, roles, grants and records, whatever the scope limit. It has no directories.
     pub fn to_saved(&self) -> SavedState {
         // Here and in each `save`, every field is named, so that a new one cannot be forgotten.
-        let State { revision, scopes, roles, grants, records, counters } = &*self.state;
+        let stored = self.as_stored();
+        let State { revision, scopes, roles, grants, records, terms: _, counters } = &*stored.state;
         let mut saved = SavedState { revision: *revision, ..SavedState::default() };
         scopes.save(&mut saved);
         roles.save(&mut saved);

@@ -4,6 +4,7 @@
 
 mod revert;
 mod rules;
+mod terms;
 
 use std::collections::BTreeMap;
 use std::ops::Deref;
@@ -49,7 +50,10 @@ pub struct Outcome {
 /// Beginning and finishing.
 impl Transaction {
     /// Starts from `view`, within its limit. `dialect` names the writer in the grants that it makes.
-    pub fn begin(view: View, dialect: &str, now: Timestamp) -> Self {
+    ///
+    /// For a revision that is to be stored, start from [`View::as_stored`].
+    pub fn begin(mut view: View, dialect: &str, now: Timestamp) -> Self {
+        view.stored = None;
         Self { view, changes: Vec::new(), dialect: dialect.into(), now, note: String::new(), is_revert: false }
     }
 
@@ -110,6 +114,9 @@ impl Transaction {
     /// Every change passes through here, so none escapes the limit or the model's rules.
     fn push(&mut self, change: Change) -> Result<(), Error> {
         rules::check(&self.view, &change)?;
+        if let Change::Grant(Edit::Remove(grant)) = &change {
+            self.remove_terms(grant.id)?;
+        }
         Arc::make_mut(&mut self.view.state).apply(&change);
         self.changes.push(change);
         Ok(())
@@ -132,6 +139,8 @@ impl Transaction {
     /// the new spelling. Other grants of the group stay beside the new one: those of other
     /// dialects, and those that use a name where this uses a DN, or the reverse. So no grant is lost
     /// if a name and a DN later stop meaning one group.
+    ///
+    /// A new grant beside others of the same role takes their terms, so it never outlasts them.
     pub fn grant(&mut self, scope: ScopeId, subject: &Subject, roles: &[RoleId]) -> Result<(), Error> {
         self.grant_as(self.dialect.clone(), scope, subject, roles)
     }
@@ -176,7 +185,11 @@ impl Transaction {
                     spelled: number,
                 })),
             };
+            let terms = if existing.is_none() { self.terms_for(scope, subject, role).cloned() } else { None };
             self.push(Change::Grant(edit))?;
+            if let Some(terms) = terms {
+                self.set_terms(scope, GrantId(number), terms)?;
+            }
         }
         Ok(())
     }

@@ -1,16 +1,21 @@
 //! Undoing a revision, as a new revision.
 
+use foldhash::HashMap;
+use jiff::Timestamp;
+
 use super::{Transaction, rules};
-use crate::{Change, Edit, Error, ErrorKind, Grant, View};
+use crate::{Change, Edit, Error, ErrorKind, Grant, GrantId, Subject, View, format_until};
 
 /// Reverting.
 impl Transaction {
     /// Undoes the changes of an earlier revision. It fails with [`Error::Overlap`] if later
     /// revisions changed the same things.
+    ///
+    /// A grant that has ended does not come back, and the note says so. If there is nothing else to undo, it fails.
     pub fn revert(&mut self, changes: &[Change]) -> Result<(), Error> {
         self.is_revert = true;
         let start = self.view.clone();
-        for undo in changes.iter().rev().filter_map(Change::inverse) {
+        for undo in self.undos_of(changes)? {
             self.refuse_if_changed_since(&undo)?;
             self.refuse_if_granted_again(&start, &undo)?;
             match self.push(undo) {
@@ -19,7 +24,54 @@ impl Transaction {
                 Err(error) => return Err(Error::Overlap(error.to_string())),
             }
         }
+        // An end that was put off may have passed by now.
+        self.remove_ended(self.now)?;
+        self.refuse_outlasting_an_end(&start)?;
         self.refuse_grants_in_suspended_scopes(&start)
+    }
+
+    /// What undoes `changes`, in order, but for the grants that they removed and that have ended by now.
+    fn undos_of(&mut self, changes: &[Change]) -> Result<Vec<Change>, Error> {
+        let ended = removed_and_ended(changes, self.now);
+        let is_about_ended = |change: &Change| grant_in(change).is_some_and(|grant| ended.contains_key(&grant));
+        let undos = changes.iter().rev().filter(|change| !is_about_ended(change)).filter_map(Change::inverse);
+        let undos: Vec<Change> = undos.collect();
+
+        let first_ended = changes.iter().find_map(|change| Some((change, *ended.get(&grant_in(change)?)?)));
+        if let Some((change, until)) = first_ended {
+            if undos.iter().all(|undo| matches!(undo, Change::Record(_)) && undo.of_terms().is_none()) {
+                if let Err(error) = rules::check(self, change)
+                    && is_never_allowed(&error)
+                {
+                    return Err(error);
+                }
+                return Err(Error::Overlap(format!(
+                    "{} lasted until {}, and a revert does not bring back what has ended: grant it again",
+                    describe(self, change),
+                    format_until(until)
+                )));
+            }
+            let remark = format!("without the grants that have ended ({})", ended.len());
+            self.note = if self.note.is_empty() { remark } else { format!("{}, {remark}", self.note) };
+        }
+        Ok(undos)
+    }
+
+    /// A grant does not come back if the group has been given that role since, and only until an earlier end.
+    fn refuse_outlasting_an_end(&self, start: &View) -> Result<(), Error> {
+        for change in &self.changes {
+            let Change::Grant(Edit::Add(back)) = change else { continue };
+            let end_in = |view: &View| view.terms_for(back.scope, &back.subject, back.role)?.until;
+            let Some(end) = end_in(start) else { continue };
+            let keeps_that_end = |grant: &&Grant| grant.role == back.role && self.end_of(grant) == Some(end);
+            if end_in(self).is_none_or(|now| now > end)
+                && self.grants_for(back.scope, &back.subject).iter().any(keeps_that_end)
+            {
+                let (grant, end) = (describe(self, change), format_until(end));
+                return Err(Error::Overlap(format!("{grant} now lasts until {end}, and would outlast that")));
+            }
+        }
+        Ok(())
     }
 
     fn refuse_if_changed_since(&self, undo: &Change) -> Result<(), Error> {
@@ -62,6 +114,31 @@ impl Transaction {
     }
 }
 
+/// The grant that a change is about, or whose terms it is about.
+fn grant_in(change: &Change) -> Option<GrantId> {
+    match change {
+        Change::Grant(edit) => Some(edit.latest().id),
+        _ => change.of_terms().map(|terms| terms.grant),
+    }
+}
+
+/// The grants that `changes` remove, and whose end before them is not after `now`.
+fn removed_and_ended(changes: &[Change], now: Timestamp) -> HashMap<GrantId, Timestamp> {
+    let mut first_ends = HashMap::default();
+    let mut ended = HashMap::default();
+    for change in changes {
+        if let Some(terms) = change.of_terms() {
+            first_ends.entry(terms.grant).or_insert(terms.until_before());
+        } else if let Change::Grant(Edit::Remove(grant)) = change
+            && let Some(&Some(until)) = first_ends.get(&grant.id)
+            && until <= now
+        {
+            ended.insert(grant.id, until);
+        }
+    }
+    ended
+}
+
 /// Whether the change would be refused no matter what later revisions did.
 fn is_never_allowed(error: &Error) -> bool {
     error.kind() == ErrorKind::Forbidden || matches!(error, Error::BuiltIn(_))
@@ -76,16 +153,19 @@ fn has_equal_grant(view: &View, grant: &Grant) -> bool {
 
 /// What a change is about, for a message.
 fn describe(view: &View, change: &Change) -> String {
+    let grant = |role, subject: &Subject, scope| {
+        let role = view.role(role).map_or("a deleted role", |role| &role.name);
+        let scope = view.scope(scope).map_or("a deleted scope", |scope| scope.path());
+        format!("the grant of {role} to {:?} in {scope}", subject.text())
+    };
     match change {
         Change::Scope(edit) => format!("the scope {:?}", edit.latest().segment.as_str()),
         Change::Role(edit) => format!("the role {:?}", edit.latest().name),
-        Change::Grant(edit) => {
-            let grant = edit.latest();
-            let role = view.role(grant.role).map_or("a deleted role", |role| &role.name);
-            let scope = view.scope(grant.scope).map_or("a deleted scope", |scope| scope.path());
-            format!("the grant of {role} to {:?} in {scope}", grant.subject.text())
-        }
-        Change::Record(edit) => format!("the {} record", edit.latest().kind),
+        Change::Grant(edit) => grant(edit.latest().role, &edit.latest().subject, edit.latest().scope),
+        Change::Record(edit) => match change.of_terms() {
+            Some(terms) => grant(terms.role, terms.subject, terms.scope),
+            None => format!("the {} record", edit.latest().kind),
+        },
         Change::Counter { name, .. } => format!("the counter {name}"),
     }
 }

@@ -13,7 +13,10 @@ pub(super) fn check(view: &View, change: &Change) -> Result<(), Error> {
         Change::Scope(edit) => check_scope(view, edit),
         Change::Role(edit) => check_role(view, edit),
         Change::Grant(edit) => check_grant(view, edit.latest()),
-        Change::Record(edit) => check_record(view, edit.latest().anchor),
+        Change::Record(edit) => {
+            check_record(view, edit.latest().anchor)?;
+            check_terms(view, change)
+        }
         Change::Counter { .. } => Ok(()),
     }
 }
@@ -21,6 +24,17 @@ pub(super) fn check(view: &View, change: &Change) -> Result<(), Error> {
 fn check_grant(view: &View, grant: &Grant) -> Result<(), Error> {
     view.scope(grant.scope)?;
     view.role(grant.role)?;
+    Ok(())
+}
+
+/// Terms never outlive their grant.
+fn check_terms(view: &View, change: &Change) -> Result<(), Error> {
+    if let Some(terms) = change.of_terms()
+        && terms.after.is_some()
+        && view.grant_numbered(terms.scope, terms.grant).is_none()
+    {
+        return Err(Error::Invalid(format!("the grant to {:?} is gone", terms.subject.text())));
+    }
     Ok(())
 }
 

@@ -10,6 +10,7 @@ mod membership;
 mod people;
 mod resolve;
 mod spelling;
+mod terms;
 
 use std::sync::Arc;
 
@@ -34,6 +35,8 @@ use crate::{
 #[derive(Clone, Default)]
 pub struct View {
     pub(crate) state: Arc<State>,
+    /// The state as the log has it, if `as_of` has left grants out of `state`.
+    pub(crate) stored: Option<Arc<State>>,
     directories: Arc<Directories>,
     pub(crate) limit: Option<ScopeId>,
 }
@@ -45,8 +48,10 @@ impl View {
         self.state.revision
     }
 
-    /// Applies the next revision of the log. After an error, discard the view.
+    /// Applies the next revision of the log, to the view [as it is stored](Self::as_stored). After an error, discard
+    /// the view.
     pub fn replay(&mut self, changes: &[Change]) -> Result<(), Error> {
+        self.restore_ended();
         let state = Arc::make_mut(&mut self.state);
         state.revision += 1;
         for change in changes {

@@ -22,6 +22,9 @@ impl<'a> Mentioned<'a> {
     pub(super) fn in_change(change: &'a Change) -> Self {
         let scope = |id| Self { scope: Some(id), ..Self::default() };
         let role = |id| Self { role: Some(id), ..Self::default() };
+        if let Some(terms) = change.of_terms() {
+            return Self { scope: Some(terms.scope), role: Some(terms.role), subject: Some(terms.subject) };
+        }
         match change {
             Change::Grant(edit) => {
                 let grant = edit.latest();

@@ -15,7 +15,7 @@ const ONLY_ADMINS: RecordRights = RecordRights { read: Need::AnyOf(&[ADMIN]), wr
 /// False for a record that the caller could not read through its dialect.
 pub(super) fn may_read(permit: &Permit, change: &Change) -> bool {
     let Change::Record(edit) = change else { return true };
-    permit.meets(rights_over(permit, edit.latest()).read).is_ok()
+    change.of_terms().is_some() || permit.meets(rights_over(permit, edit.latest()).read).is_ok()
 }
 
 /// Refuses if undoing `changes` would write a record that the caller could not write through its dialect.
@@ -24,6 +24,7 @@ pub(super) fn require_for_revert(permit: &Permit, changes: &[Change]) -> Result<
     let to_be_deleted: HashSet<Anchor> = changes.iter().filter_map(created_anchor).collect();
     for change in changes {
         if let Change::Record(edit) = change
+            && change.of_terms().is_none()
             && !to_be_deleted.contains(&edit.latest().anchor)
         {
             permit.meets(rights_over(permit, edit.latest()).write)?;

@@ -4,6 +4,7 @@
 //! the latest view from there, and never wait. A start replays the log from the latest [checkpoint].
 
 mod checkpoint;
+mod ends;
 mod inbox;
 mod publisher;
 mod queued_write;
@@ -13,6 +14,7 @@ mod writer;
 
 use std::sync::Arc;
 use std::sync::mpsc::Receiver;
+use std::time::Duration;
 
 use checkpoint::Schedule;
 pub(crate) use checkpoint::view_in as view_in_checkpoint;
@@ -28,12 +30,15 @@ use status::Status;
 use tokio::sync::Semaphore;
 use writer::WriteQueue;
 
+use crate::dialect::Dialect;
 use crate::error::Error;
 use crate::jobs::Jobs;
 
 /// More requests than this wait their turn to read the log. The store's other connections stay free for the writer and
 /// the jobs.
 const READERS_AT_ONCE: usize = 3;
+/// How soon subscribers hear of an end that no reader has noticed.
+const LOOK_FOR_ENDS: Duration = Duration::from_millis(100);
 
 /// The revisions of one store, and the latest view of them.
 ///
@@ -62,27 +67,43 @@ impl RevisionLog {
         Ok(Replayed { view, status, schedule })
     }
 
-    /// Starts the writer thread, and the job that saves checkpoints.
-    pub(crate) fn start(store: Arc<dyn Store>, replayed: Replayed, jobs: &Jobs) -> std::io::Result<Arc<Self>> {
+    /// Starts the writer thread, and the jobs that save checkpoints and publish ends.
+    pub(crate) fn start(
+        store: Arc<dyn Store>,
+        replayed: Replayed,
+        dialects: Vec<Arc<dyn Dialect>>,
+        jobs: &Jobs,
+    ) -> std::io::Result<Arc<Self>> {
         let Replayed { view, status, schedule } = replayed;
         let (publisher, status) = (Arc::new(Publisher::new(view)), Arc::new(status));
-        let writes = WriteQueue::start(store.clone(), publisher.clone(), status.clone())?;
+        let writes = WriteQueue::start(store.clone(), publisher.clone(), status.clone(), dialects)?;
         let readers = Arc::new(Semaphore::new(READERS_AT_ONCE));
         let log = Arc::new(Self { store, publisher, writes, status, readers });
 
         let weak = Arc::downgrade(&log);
         jobs.spawn("checkpoints", move |shutdown| checkpoint::keep_saving(&weak, schedule, shutdown))?;
+        // Not left to the writer, which can wait for seconds on a store that is away.
+        let publisher = Arc::downgrade(&log.publisher);
+        jobs.spawn("ends", move |shutdown| {
+            while shutdown.sleep(LOOK_FOR_ENDS).is_ok()
+                && let Some(publisher) = publisher.upgrade()
+            {
+                publisher.publish_ends();
+            }
+        })?;
         Ok(log)
     }
 
-    /// The latest view.
+    /// The latest view, without the grants that have ended.
     pub fn view(&self) -> View {
         self.publisher.current()
     }
 
     /// The view as it was at a revision, with today's directories. Blocks while it replays the log.
+    ///
+    /// It has the grants that had ended and were not yet removed. [`View::as_of`] gives what was in force at a time.
     pub fn view_at(&self, revision: u64) -> Result<View, StoreError> {
-        let latest = self.view();
+        let latest = self.publisher.stored();
         if revision == latest.revision() {
             return Ok(latest);
         }

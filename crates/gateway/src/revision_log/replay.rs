@@ -23,6 +23,13 @@ pub struct Revision {
     pub changes: Vec<Change>,
 }
 
+impl Revision {
+    /// Whether it removes grants because they reached their end.
+    pub fn is_end_of_grants(&self) -> bool {
+        super::ends::is_removal(&self.author, &self.note)
+    }
+}
+
 /// Fails unless this release can replay the backup's log.
 pub fn check_backup(backup: &Backup) -> Result<(), StoreError> {
     let mut view = View::default();

@@ -1,6 +1,7 @@
 //! The one thread of each server that appends to the log, and follows what other servers append.
 //!
 //! It runs each write on the latest view and appends the result. Only then does it publish and answer.
+//! Grants that have ended are removed first, so no write sees one.
 
 use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError, SyncSender, sync_channel};
@@ -12,9 +13,10 @@ use rolebridge_store::{Revision as Row, Store, StoreError};
 
 use super::inbox::Inbox;
 use super::publisher::Publisher;
-use super::queued_write::QueuedWrite;
-use super::replay;
+use super::queued_write::{Draft, QueuedWrite};
 use super::status::Status;
+use super::{ends, replay};
+use crate::dialect::Dialect;
 use crate::error::Error;
 
 /// More waiting writes than this are refused.
@@ -35,9 +37,10 @@ impl WriteQueue {
         store: Arc<dyn Store>,
         publisher: Arc<Publisher>,
         status: Arc<Status>,
+        dialects: Vec<Arc<dyn Dialect>>,
     ) -> std::io::Result<Self> {
         let (sender, queue) = sync_channel(QUEUE_LENGTH);
-        let writer = Writer { store, publisher, inbox: Inbox::new(queue), status: status.clone() };
+        let writer = Writer { store, publisher, inbox: Inbox::new(queue), status: status.clone(), dialects };
         std::thread::Builder::new().name("commit".into()).spawn(move || writer.run())?;
         Ok(Self { sender, status })
     }
@@ -58,6 +61,7 @@ struct Writer {
     publisher: Arc<Publisher>,
     inbox: Inbox<Box<dyn QueuedWrite>>,
     status: Arc<Status>,
+    dialects: Vec<Arc<dyn Dialect>>,
 }
 
 impl Writer {
@@ -75,11 +79,11 @@ impl Writer {
         }
     }
 
-    /// Tells whether it succeeded. With an empty batch, this only catches up.
+    /// Tells whether it succeeded. With an empty batch, this only catches up and removes what has ended.
     fn commit_and_answer(&self, mut batch: Vec<Box<dyn QueuedWrite>>) -> bool {
         let started = Instant::now();
         // Kept until the answers are out, so that no client waits for the old view to be freed.
-        let old_view = self.publisher.current();
+        let old_view = self.publisher.stored();
         let committed = self.commit(&mut batch, &old_view);
 
         self.status.set_lost(self.store.lost_revisions());
@@ -97,12 +101,12 @@ impl Writer {
 
     /// The store is not read first. An append that succeeds shows that `known` was the latest view.
     fn commit(&self, batch: &mut [Box<dyn QueuedWrite>], known: &View) -> Result<(), Error> {
-        let mut drafts = Drafts::of(batch, known.clone())?;
+        let mut drafts = if batch.is_empty() { Drafts::default() } else { self.draft(batch, known.clone())? };
         if drafts.rows.is_empty() {
             // A refusal, or a write with nothing to do, must be checked against the latest view too.
             let latest = self.catch_up().map_err(|_| Error::store_is_away())?;
-            if latest.revision() > known.revision() {
-                drafts = Drafts::of(batch, latest)?;
+            if batch.is_empty() || latest.revision() > known.revision() {
+                drafts = self.draft(batch, latest)?;
             }
         }
         if drafts.rows.is_empty() {
@@ -112,7 +116,7 @@ impl Writer {
             Ok(()) => {}
             // Another server was first. Hold the others back this time, or a slow write could lose every race.
             Err(StoreError::Conflict) => self.store.append_in_turn(&mut || {
-                drafts = Drafts::of(batch, self.catch_up()?)?;
+                drafts = self.draft(batch, self.catch_up()?)?;
                 Ok(drafts.rows.clone())
             })?,
             Err(error) => return Err(error.into()),
@@ -123,9 +127,25 @@ impl Writer {
         Ok(())
     }
 
+    /// Removes what has ended, and then runs each write on the view that the one before it left.
+    fn draft(&self, batch: &mut [Box<dyn QueuedWrite>], mut latest: View) -> Result<Drafts, StoreError> {
+        // Cut to the millisecond, as the log keeps it.
+        let now = Timestamp::from_millisecond(Timestamp::now().as_millisecond()).unwrap_or_default();
+        let mut drafts = Drafts::default();
+        if let Some(removal) = ends::removal(&latest, self.publisher.ended_by(now), now, &self.dialects) {
+            latest = drafts.add(removal, now)?;
+        }
+        for write in batch {
+            if let Some(draft) = write.attempt(&latest, now) {
+                latest = drafts.add(draft, now)?;
+            }
+        }
+        Ok(drafts)
+    }
+
     /// Publishes the revisions of other servers, and gives the latest view.
     fn catch_up(&self) -> Result<View, StoreError> {
-        let mut view = self.publisher.current();
+        let mut view = self.publisher.stored();
         let publish = |view: &View, row: &Row, changes| self.publish(view, row, changes);
         let result = replay::advance(&*self.store, &mut view, u64::MAX, publish);
 
@@ -154,26 +174,20 @@ struct Drafts {
 }
 
 impl Drafts {
-    /// Runs each write on the view that the one before it left.
-    fn of(batch: &mut [Box<dyn QueuedWrite>], mut latest: View) -> Result<Self, StoreError> {
-        // Cut to the millisecond, as the log keeps it.
-        let now = Timestamp::from_millisecond(Timestamp::now().as_millisecond()).unwrap_or_default();
-        let mut drafts = Self::default();
-        for write in batch {
-            let Some(draft) = write.attempt(&latest, now) else { continue };
-            latest = draft.outcome.view.clone();
-            let changes = serde_json::to_string(&draft.outcome.changes)
-                .map_err(|error| StoreError::Unavailable(format!("cannot encode a revision: {error}")))?;
-            drafts.rows.push(Row {
-                number: latest.revision(),
-                time: now.as_millisecond(),
-                author: draft.author,
-                dialect: draft.dialect.into(),
-                note: draft.outcome.note.clone(),
-                changes,
-            });
-            drafts.outcomes.push(draft.outcome);
-        }
-        Ok(drafts)
+    /// Gives the view after the draft.
+    fn add(&mut self, draft: Draft, now: Timestamp) -> Result<View, StoreError> {
+        let view = draft.outcome.view.clone();
+        let changes = serde_json::to_string(&draft.outcome.changes)
+            .map_err(|error| StoreError::Unavailable(format!("cannot encode a revision: {error}")))?;
+        self.rows.push(Row {
+            number: view.revision(),
+            time: now.as_millisecond(),
+            author: draft.author,
+            dialect: draft.dialect.into(),
+            note: draft.outcome.note.clone(),
+            changes,
+        });
+        self.outcomes.push(draft.outcome);
+        Ok(view)
     }
 }
