@@ -15,6 +15,7 @@ mod every_route;
 mod gitlab;
 mod grafana;
 mod laws;
+mod members;
 mod migration;
 mod native;
 mod operations;

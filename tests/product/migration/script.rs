@@ -7,54 +7,63 @@ use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 #[derive(Clone)]
-pub(super) struct Asked {
+pub(crate) struct Asked {
     /// The method and the path.
-    pub(super) line: String,
-    pub(super) headers: String,
-    pub(super) body: String,
-    pub(super) at: Instant,
+    pub(crate) line: String,
+    pub(crate) headers: String,
+    pub(crate) body: String,
+    pub(crate) at: Instant,
 }
 
-pub(super) struct Script {
-    pub(super) url: String,
+pub(crate) struct Script {
+    pub(crate) url: String,
     asked: Arc<Mutex<Vec<Asked>>>,
     stopped: Arc<AtomicBool>,
 }
 
 /// `headers` end in CRLF each.
-pub(super) fn answer(status: u16, headers: &str, body: impl ToString) -> String {
+pub(crate) fn answer(status: u16, headers: &str, body: impl ToString) -> String {
     let body = body.to_string();
     format!("HTTP/1.1 {status} X\r\nconnection: close\r\ncontent-length: {}\r\n{headers}\r\n{body}", body.len())
 }
 
 impl Script {
-    pub(super) fn start(mut respond: impl FnMut(&Asked) -> String + Send + 'static) -> Self {
+    pub(crate) fn start(mut respond: impl FnMut(&Asked) -> String + Send + 'static) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let url = format!("http://{}", listener.local_addr().unwrap());
         let script = Self { url, asked: Arc::default(), stopped: Arc::default() };
         let (log, stopped) = (script.asked.clone(), script.stopped.clone());
         std::thread::spawn(move || {
             for mut stream in listener.incoming().flatten().take_while(|_| !stopped.load(Ordering::SeqCst)) {
-                let asked = read(&stream);
+                // A client that was killed sends half a request, or does not wait for the answer.
+                let Some(asked) = read(&stream) else { continue };
                 log.lock().unwrap().push(asked.clone());
-                stream.write_all(respond(&asked).as_bytes()).unwrap();
+                let _ = stream.write_all(respond(&asked).as_bytes());
             }
         });
         script
     }
 
-    pub(super) fn asked(&self) -> Vec<Asked> {
+    pub(crate) fn asked(&self) -> Vec<Asked> {
         self.asked.lock().unwrap().clone()
     }
 }
 
-fn read(stream: &TcpStream) -> Asked {
+fn read(stream: &TcpStream) -> Option<Asked> {
     let mut reader = BufReader::new(stream);
-    let head = Vec::from_iter(reader.by_ref().lines().map(Result::unwrap).take_while(|line| !line.is_empty()));
+    let mut head = Vec::new();
+    loop {
+        let line = reader.by_ref().lines().next()?.ok()?;
+        if line.is_empty() {
+            break;
+        }
+        head.push(line);
+    }
     let length = head.iter().find_map(|header| header.strip_prefix("content-length: ")?.parse().ok());
-    let mut body = String::new();
-    reader.take(length.unwrap_or(0)).read_to_string(&mut body).unwrap();
-    Asked { line: head[0].replace(" HTTP/1.1", ""), headers: head[1..].join("\n"), body, at: Instant::now() }
+    let mut body = vec![0; length.unwrap_or(0)];
+    reader.read_exact(&mut body).ok()?;
+    let body = String::from_utf8(body).unwrap();
+    Some(Asked { line: head[0].replace(" HTTP/1.1", ""), headers: head[1..].join("\n"), body, at: Instant::now() })
 }
 
 impl Drop for Script {

@@ -6,7 +6,7 @@ mod member_roles;
 mod members;
 mod property;
 mod refusals;
-mod stand_in;
+pub(crate) mod stand_in;
 mod tokens;
 
 use serde_json::Value;

@@ -6,7 +6,7 @@ mod group_ids;
 mod group_sync;
 mod group_sync_file;
 mod sign_in;
-mod stand_in;
+pub(crate) mod stand_in;
 mod team_sync;
 
 use serde_json::Value;

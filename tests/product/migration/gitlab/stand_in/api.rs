@@ -5,15 +5,13 @@ use std::collections::HashMap;
 use percent_encoding::percent_decode_str;
 use serde_json::{Value, json};
 
-use super::{Account, Edition, GitLab, Link, Member, OWNER, TOKEN};
+use super::{Edition, GitLab, Link, OWNER, TOKEN};
 use crate::migration::script::{Asked, answer};
 
 const LEVELS: [u64; 8] = [5, 10, 15, 20, 25, 30, 40, 50];
-/// Above this many rows, GitLab does not count them.
-const MOST_COUNTED: usize = 10_000;
 
 /// The parameters of the query and of a JSON body.
-struct Params(HashMap<String, String>);
+pub(super) struct Params(HashMap<String, String>);
 
 impl Params {
     fn of(query: &str, body: &str) -> Self {
@@ -31,15 +29,15 @@ impl Params {
         Self(params)
     }
 
-    fn text(&self, key: &str) -> Option<&str> {
+    pub(super) fn text(&self, key: &str) -> Option<&str> {
         self.0.get(key).map(String::as_str)
     }
 
-    fn number(&self, key: &str) -> Option<usize> {
+    pub(super) fn number(&self, key: &str) -> Option<usize> {
         self.text(key)?.parse().ok()
     }
 
-    fn per_page(&self) -> usize {
+    pub(super) fn per_page(&self) -> usize {
         self.number("per_page").unwrap_or(20).min(100)
     }
 
@@ -53,39 +51,39 @@ fn decode(text: &str) -> String {
     percent_decode_str(text).decode_utf8().unwrap().into()
 }
 
-fn ok(body: Value) -> String {
+pub(super) fn ok(body: Value) -> String {
     answer(200, "", body)
 }
 
-fn refuse(status: u16, message: &str) -> String {
+pub(super) fn refuse(status: u16, message: &str) -> String {
     answer(status, "", json!({"message": message}))
 }
 
-fn forbidden() -> String {
+pub(super) fn forbidden() -> String {
     refuse(403, "403 Forbidden")
 }
 
-fn bad_parameter(error: &str) -> String {
+pub(super) fn bad_parameter(error: &str) -> String {
     answer(400, "", json!({"error": error}))
 }
 
-fn no_route() -> String {
+pub(super) fn no_route() -> String {
     answer(404, "", json!({"error": "404 Not Found"}))
 }
 
-fn page<T>(params: &Params, items: &[T], show: impl Fn(&T) -> Value) -> String {
-    let number = params.number("page").unwrap_or(1);
-    let shown: Vec<_> = items.iter().skip((number - 1) * params.per_page()).take(params.per_page()).map(show).collect();
-    let next = if number * params.per_page() < items.len() { (number + 1).to_string() } else { String::new() };
-    let mut headers = format!("x-page: {number}\r\nx-next-page: {next}\r\n");
-    if items.len() <= MOST_COUNTED {
-        headers += &format!("x-total: {}\r\n", items.len());
-    }
-    answer(200, &headers, json!(shown))
-}
-
 impl GitLab {
-    pub(super) fn answer(&mut self, asked: &Asked) -> String {
+    pub(super) fn page<T>(&self, params: &Params, items: &[T], show: impl Fn(&T) -> Value) -> String {
+        let number = params.number("page").unwrap_or(1);
+        let shown = items.chunks(params.per_page()).nth(number - 1).unwrap_or_default();
+        let next = if number * params.per_page() < items.len() { (number + 1).to_string() } else { String::new() };
+        let mut headers = format!("x-page: {number}\r\nx-next-page: {next}\r\n");
+        if items.len() <= self.most_counted {
+            headers += &format!("x-total: {}\r\n", items.len());
+        }
+        answer(200, &headers, Value::from_iter(shown.iter().map(show)))
+    }
+
+    pub(crate) fn answer(&mut self, asked: &Asked) -> String {
         let (method, target) = asked.line.split_once(' ').unwrap();
         let (path, query) = target.split_once('?').unwrap_or((target, ""));
         let Some(path) = path.strip_prefix("/api/v4/") else { return no_route() };
@@ -101,6 +99,9 @@ impl GitLab {
         }
         let segments: Vec<_> = path.split('/').map(decode).collect();
         let segments: Vec<_> = segments.iter().map(String::as_str).collect();
+        if let Some(refusal) = self.rate_limits.refusal(method, &segments) {
+            return refusal;
+        }
         self.route(method, &segments, &Params::of(query, &asked.body))
     }
 
@@ -115,6 +116,9 @@ impl GitLab {
             ("GET", ["user"]) => ok(self.show_caller()),
             ("GET", ["personal_access_tokens", "self"]) => ok(json!({"id": 1, "scopes": self.token_scopes})),
             ("GET", ["users"]) => self.list_users(params),
+            ("GET", ["users", id, "memberships"]) => self.list_memberships(id, params),
+            ("GET", ["application", "settings"]) if self.acts_as_admin() => ok(json!({"id": 1})),
+            ("GET", ["application", "settings"]) => forbidden(),
             ("GET", ["namespaces", path, "exists"]) => {
                 let mut paths = self.groups.keys().chain(self.accounts.iter().map(|account| &account.username));
                 ok(json!({"exists": paths.any(|other| other.eq_ignore_ascii_case(path)), "suggests": []}))
@@ -123,8 +127,10 @@ impl GitLab {
                 Some(path) => ok(json!({"id": 1, "path_with_namespace": path})),
                 None => refuse(404, "404 Project Not Found"),
             },
-            ("GET", ["groups"]) => self.list_groups(params),
+            ("GET", ["groups"]) => self.list_groups("", params),
             ("POST", ["groups"]) => self.create_group(params),
+            ("GET", ["groups", id]) => self.route_in_group(method, id, "", params),
+            (_, ["groups", id, "members", rest @ ..]) => self.route_to_members(method, id, rest, params),
             (_, ["groups", id, rest]) => self.route_in_group(method, id, rest, params),
             _ if !is_enterprise => no_route(),
             ("GET", ["license"]) => self.show_licence(),
@@ -139,9 +145,9 @@ impl GitLab {
         let path = self.path_of(id).filter(|path| self.is_visible(path));
         let may_link = |path: &str| self.acts_as_admin() || (self.owners_manage_ldap && self.may_administer(path));
         match (method, rest, path) {
-            ("GET", "members", Some(path)) => {
-                page(params, &self.groups[&path].members, |member| self.show_member(member))
-            }
+            ("GET", "", Some(path)) => ok(self.show_group_in_full(&path)),
+            ("GET", "descendant_groups", Some(path)) => self.list_groups(&format!("{path}/"), params),
+            ("GET", "" | "descendant_groups", None) => refuse(404, "404 Group Not Found"),
             _ if self.edition == Edition::Community => no_route(),
             ("GET", "audit_events", Some(_)) if self.is_licensed() => ok(json!([])),
             ("GET", "audit_events", Some(_)) => forbidden(),
@@ -157,8 +163,10 @@ impl GitLab {
         }
     }
 
-    fn path_of(&self, id: &str) -> Option<String> {
-        self.groups.iter().find(|(_, group)| id.parse() == Ok(group.id)).map(|(path, _)| path.clone())
+    /// What is all digits is taken for a number, and anything else for a path.
+    pub(super) fn path_of(&self, id: &str) -> Option<String> {
+        let is_meant = |path: &str, number| id.parse().map_or(path.eq_ignore_ascii_case(id), |id: usize| id == number);
+        self.groups.iter().find(|(path, group)| is_meant(path, group.id)).map(|(path, _)| path.clone())
     }
 
     fn show_licence(&self) -> String {
@@ -179,56 +187,8 @@ impl GitLab {
         ok((1_usize..).zip(&self.member_roles).map(show).collect())
     }
 
-    fn show_account(&self, account: &Account, in_full: bool) -> Value {
-        let id = self.accounts.iter().position(|other| other.username == account.username).unwrap() + 1;
-        let mut shown = json!({"id": id, "username": account.username, "state": "active"});
-        if in_full {
-            let identities = account.identity.iter().map(|it| json!({"provider": it.provider, "extern_uid": it.dn}));
-            shown["identities"] = identities.collect();
-            shown["bot"] = account.is_bot.into();
-            shown["can_create_group"] = true.into();
-        }
-        shown
-    }
-
-    /// `is_admin` is there whether or not the token acts as an admin.
-    fn show_caller(&self) -> Value {
-        let account = self.account_of(&self.caller);
-        let mut shown = self.show_account(account, true);
-        if account.is_admin {
-            shown["is_admin"] = true.into();
-        }
-        shown
-    }
-
-    fn list_users(&self, params: &Params) -> String {
-        let is_meant = |username: &str| params.text("username").is_none_or(|it| it.eq_ignore_ascii_case(username));
-        let accounts: Vec<_> = self.accounts.iter().filter(|account| is_meant(&account.username)).collect();
-        let show = |account: &&Account| self.show_account(account, self.acts_as_admin());
-        if params.text("pagination") != Some("keyset") {
-            return page(params, &accounts, show);
-        }
-        let start = params.text("cursor").map_or(0, |cursor| cursor.trim_end_matches('=').parse().unwrap());
-        let end = accounts.len().min(start + params.per_page());
-        let next = format!("link: <http://gitlab.invalid/api/v4/users?cursor={end}%3D&sort=asc>; rel=\"next\"\r\n");
-        answer(
-            200,
-            if end < accounts.len() { &next } else { "" },
-            Value::from_iter(accounts[start..end].iter().map(show)),
-        )
-    }
-
-    fn show_member(&self, member: &Member) -> Value {
-        let mut shown = self.show_account(self.account_of(&member.username), false);
-        shown["access_level"] = member.level.into();
-        if member.is_ldap {
-            shown["override"] = member.is_overridden.into();
-        }
-        shown
-    }
-
-    fn list_groups(&self, params: &Params) -> String {
-        let mut paths: Vec<_> = self.groups.keys().collect();
+    fn list_groups(&self, prefix: &str, params: &Params) -> String {
+        let mut paths: Vec<_> = self.groups.keys().filter(|path| path.starts_with(prefix)).collect();
         match params.number("min_access_level") {
             Some(least) => paths.retain(|path| usize::from(self.level_of(&self.caller, path).unwrap_or(0)) >= least),
             None if self.acts_as_admin() => {}
@@ -239,7 +199,15 @@ impl GitLab {
         } else {
             paths.sort_by_cached_key(|path| &self.groups[*path].name);
         }
-        page(params, &paths, |path| self.show_group(path))
+        self.page(params, &paths, |path| self.show_group(path))
+    }
+
+    /// A list leaves out the invited groups.
+    fn show_group_in_full(&self, path: &str) -> Value {
+        let mut shown = self.show_group(path);
+        let invited = self.groups[path].invited_groups.iter();
+        shown["shared_with_groups"] = invited.map(|path| json!({"group_full_path": path})).collect();
+        shown
     }
 
     fn show_group(&self, path: &str) -> Value {
@@ -275,7 +243,10 @@ impl GitLab {
         }
         let path = parent.map_or(path.into(), |parent| format!("{parent}/{path}"));
         let creator = self.caller.clone();
-        self.group(&path).member(&creator, OWNER).name = name.into();
+        let group = self.group(&path).member(&creator, OWNER);
+        group.name = name.into();
+        // Assumed: the instance's default is the most open one.
+        group.visibility = Some(params.text("visibility").unwrap_or("public").into());
         answer(201, "", self.show_group(&path))
     }
 

@@ -48,7 +48,8 @@ impl Ldap {
             let class = if self.is_active_directory { "user" } else { "inetOrgPerson" };
             // GitLab keeps a DN in lower case, however the directory spells it.
             let dn = Self::dn_of(person).replace("ou=people", "OU=People");
-            ldif += &format!("dn: {dn}\nobjectClass: {class}\nuid: {person}\nsAMAccountName: {person}\n\n");
+            ldif += &format!("dn: {dn}\nobjectClass: {class}\nuid: {person}\nsAMAccountName: {person}\n");
+            ldif += &format!("mail: {person}@example.com\n\n");
         }
         for group in &self.groups {
             let class = if self.is_active_directory { "group" } else { "groupOfNames" };

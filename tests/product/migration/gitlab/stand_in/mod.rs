@@ -2,24 +2,31 @@
 //!
 //! | Here | Follows |
 //! |---|---|
-//! | `api.rs` | `lib/api/{groups,users}.rb`, `ee/lib/api/{ldap,ldap_group_links,license}.rb`, `ee/lib/ee/api/groups.rb`, and the entities |
+//! | `api.rs` | `lib/api/groups.rb`, `ee/lib/api/{ldap,ldap_group_links,license}.rb`, `ee/lib/ee/api/groups.rb`, and the entities |
+//! | `members.rs` | `lib/api/members.rb`, `app/models/{member,group}.rb`, `app/policies/group_member_policy.rb`, `app/services/members/*` |
+//! | `rate_limits.rs` | `app/models/application_setting_implementation.rb`, `lib/gitlab/application_rate_limiter.rb` |
+//! | `users.rs` | `lib/api/users.rb`, `app/finders/users_finder.rb`, `app/models/identity.rb` |
 //! | `paths.rs` | `app/models/namespace.rb` (16), `lib/gitlab/path_regex.rb` |
 //! | `sync.rs` | `ee/lib/ee/gitlab/auth/ldap/sync/{groups,group}.rb`, `ee/app/models/ldap_group_link.rb` |
 //! | this file | `app/finders/groups_finder.rb` (15), `app/models/group.rb` (16), `ee/app/policies/ee/group_policy.rb` |
 //!
 //! A number in brackets is the older release in which that file was read. Assumed: an exception is a 500, members are
-//! visited oldest first, every group is private, and `/metadata`, `/namespaces/:path/exists` and
+//! visited oldest first, and `/metadata`, `/namespaces/:path/exists` and
 //! `/personal_access_tokens/self` answer as the API reference says.
 
 mod api;
 mod ldap;
+mod members;
 mod paths;
+mod rate_limits;
 mod sync;
+mod users;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex, MutexGuard};
 
 pub(crate) use ldap::{Ldap, LdapGroup};
+use rate_limits::RateLimits;
 
 use crate::migration::script::Script;
 
@@ -38,8 +45,15 @@ pub(crate) enum Edition {
 #[derive(Clone, Debug)]
 pub(crate) struct Account {
     pub(crate) username: String,
+    pub(crate) email: String,
+    /// The one that the sync follows.
     pub(crate) identity: Option<Identity>,
+    /// They are listed before it.
+    pub(crate) other_identities: Vec<Identity>,
+    /// `active`, `blocked`, `ldap_blocked` or `banned`.
+    pub(crate) state: &'static str,
     pub(crate) is_admin: bool,
+    /// A service account, or an access token if its name is like `group_7_bot_…`.
     pub(crate) is_bot: bool,
 }
 
@@ -67,6 +81,7 @@ pub(crate) struct Member {
     /// Whether a sync has seen this membership.
     pub(crate) is_ldap: bool,
     pub(crate) is_overridden: bool,
+    pub(crate) expires_at: Option<String>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -78,6 +93,14 @@ pub(crate) struct Group {
     /// The direct ones, oldest first.
     pub(crate) members: Vec<Member>,
     pub(crate) is_marked_for_deletion: bool,
+    /// What it was made with, if that was through the API.
+    pub(crate) visibility: Option<String>,
+    /// The groups whose members are let in too.
+    pub(crate) invited_groups: Vec<String>,
+    /// For each email invitation that is not accepted yet, who sent it.
+    pub(crate) invitations_from: Vec<String>,
+    /// Who has asked for access.
+    pub(crate) access_requests: BTreeSet<String>,
 }
 
 /// All that a GitLab holds.
@@ -94,6 +117,8 @@ pub(crate) struct GitLab {
     /// By full path.
     pub(crate) groups: BTreeMap<String, Group>,
     pub(crate) projects: BTreeSet<String>,
+    /// The usernames of each project's direct members.
+    pub(crate) project_members: BTreeMap<String, BTreeSet<String>>,
     /// The names of the member roles, which are all based on developer. A role's id is its position, from 1.
     pub(crate) member_roles: Vec<&'static str>,
     /// Whose [`TOKEN`] is.
@@ -101,11 +126,41 @@ pub(crate) struct GitLab {
     pub(crate) token_scopes: Vec<&'static str>,
     /// How many more requests are answered before the rate limit is reached.
     pub(crate) requests_left: usize,
+    pub(crate) rate_limits: RateLimits,
+    /// Above this many rows, a list has no `X-Total`.
+    pub(crate) most_counted: usize,
+    /// How far page numbers reach into the list of users.
+    pub(crate) largest_offset: usize,
+    pub(crate) has_security_manager: bool,
+    /// Who was sent an email about their access, once for each.
+    pub(crate) notified: Vec<String>,
+    /// Who had their issues and merge requests unassigned.
+    pub(crate) unassigned: Vec<String>,
 }
 
 impl Account {
     pub(crate) fn local(username: &str) -> Self {
-        Self { username: username.into(), identity: None, is_admin: false, is_bot: false }
+        Self {
+            username: username.into(),
+            email: format!("{username}@example.com"),
+            identity: None,
+            other_identities: Vec::new(),
+            state: "active",
+            is_admin: false,
+            is_bot: false,
+        }
+    }
+
+    /// What a first sign-in through `ldapmain` makes.
+    pub(crate) fn of_ldap(person: &str) -> Self {
+        let identity = Identity { provider: "ldapmain".into(), dn: Ldap::dn_of(person) };
+        Self { identity: Some(identity), ..Self::local(person) }
+    }
+}
+
+impl Member {
+    fn new(username: &str, level: u8) -> Self {
+        Self { username: username.into(), level, is_ldap: false, is_overridden: false, expires_at: None }
     }
 }
 
@@ -119,10 +174,7 @@ impl GitLab {
     /// A licensed GitLab where all people of `ldapmain` have signed in, and the token is `root`'s.
     pub(crate) fn new(ldap: &Ldap) -> Self {
         let mut accounts = vec![Account { is_admin: true, ..Account::local("root") }];
-        for person in &ldap.people {
-            let identity = Identity { provider: "ldapmain".into(), dn: Ldap::dn_of(person) };
-            accounts.push(Account { identity: Some(identity), ..Account::local(person) });
-        }
+        accounts.extend(ldap.people.iter().map(|person| Account::of_ldap(person)));
         Self {
             version: "19.3.0",
             edition: Edition::Premium,
@@ -132,16 +184,23 @@ impl GitLab {
             accounts,
             groups: BTreeMap::new(),
             projects: BTreeSet::new(),
+            project_members: BTreeMap::new(),
             member_roles: Vec::new(),
             caller: "root".into(),
             token_scopes: vec!["api"],
             requests_left: 7200,
+            rate_limits: RateLimits::default(),
+            most_counted: 10_000,
+            largest_offset: 50_000,
+            has_security_manager: false,
+            notified: Vec::new(),
+            unassigned: Vec::new(),
         }
     }
 
     /// The group with this path. If it is new, it has no members, and its name is the end of its path.
     pub(crate) fn group(&mut self, path: &str) -> &mut Group {
-        let id = self.groups.len() + 100;
+        let id = self.groups.values().map(|group| group.id + 1).max().unwrap_or(100);
         let name = path.rsplit('/').next().unwrap().into();
         self.groups.entry(path.into()).or_insert(Group { id, name, ..Group::default() })
     }
@@ -200,7 +259,7 @@ impl Group {
 
     /// Adds a member by hand.
     pub(crate) fn member(&mut self, username: &str, level: u8) -> &mut Self {
-        self.members.push(Member { username: username.into(), level, is_ldap: false, is_overridden: false });
+        self.members.push(Member::new(username, level));
         self
     }
 

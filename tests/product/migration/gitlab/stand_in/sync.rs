@@ -77,12 +77,14 @@ impl GitLab {
         let members = &mut self.group(path).members;
         match members.iter_mut().find(|member| member.username == username) {
             Some(member) => member.level = level,
-            None => members.push(Member { username: username.into(), level, is_ldap: true, is_overridden: false }),
+            None => members.push(Member { is_ldap: true, ..Member::new(username, level) }),
         }
     }
 
-    fn is_last_owner(&self, path: &str, username: &str) -> bool {
-        let members = ancestors(path).chain([path]).flat_map(|path| &self.groups[path].members);
+    /// The owners of the groups above count, and bots do not.
+    pub(super) fn is_last_owner(&self, path: &str, username: &str) -> bool {
+        let groups = ancestors(path).chain([path]).filter_map(|path| self.groups.get(path));
+        let members = groups.flat_map(|group| &group.members);
         let owners = members.filter(|member| member.level == OWNER && !self.account_of(&member.username).is_bot);
         owners.map(|owner| owner.username.as_str()).eq([username])
     }

@@ -14,14 +14,15 @@
 mod roles;
 mod sign_in;
 mod teams;
+pub(crate) mod wire;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex, MutexGuard};
 
-use percent_encoding::percent_decode_str;
 use serde_json::{Value, json};
+use wire::{Answer, Reply, Request, message, ok, to_http};
 
-use crate::migration::script::{Asked, Script, answer};
+use crate::migration::script::Script;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Edition {
@@ -98,11 +99,7 @@ impl Grafana {
             mappings: BTreeMap::new(),
         }));
         let served = state.clone();
-        let script = Script::start(move |asked| {
-            let (Ok(reply) | Err(reply)) = served.lock().unwrap().serve(&Request::of(asked));
-            let body = if reply.status == 204 { String::new() } else { reply.body.to_string() };
-            answer(reply.status, "content-type: application/json\r\n", body)
-        });
+        let script = Script::start(move |asked| to_http(served.lock().unwrap().serve(&Request::of(asked))));
         Self { script, state }
     }
 
@@ -118,52 +115,6 @@ impl Grafana {
     pub(crate) fn writes(&self) -> Vec<String> {
         self.script.asked().into_iter().map(|asked| asked.line).filter(|line| !line.starts_with("GET")).collect()
     }
-}
-
-struct Request {
-    method: String,
-    /// The segments after `/api`, decoded.
-    path: Vec<String>,
-    query: BTreeMap<String, String>,
-    headers: BTreeMap<String, String>,
-    body: Value,
-}
-
-impl Request {
-    fn of(asked: &Asked) -> Self {
-        let decode = |text: &str| percent_decode_str(text).decode_utf8().unwrap().into_owned();
-        let (method, target) = asked.line.split_once(" /api/").unwrap();
-        let (path, query) = target.split_once('?').unwrap_or((target, ""));
-        let pairs = query.split('&').filter_map(|pair| pair.split_once('='));
-        let headers = asked.headers.lines().filter_map(|line| line.split_once(": "));
-        Self {
-            method: method.into(),
-            path: path.split('/').map(decode).collect(),
-            query: pairs.map(|(key, value)| (key.into(), decode(&value.replace('+', " ")))).collect(),
-            headers: headers.map(|(name, value)| (name.to_lowercase(), value.into())).collect(),
-            body: serde_json::from_str(&asked.body).unwrap_or_default(),
-        }
-    }
-
-    fn text(&self, key: &str) -> &str {
-        self.body[key].as_str().unwrap_or_default()
-    }
-}
-
-struct Reply {
-    status: u16,
-    body: Value,
-}
-
-/// A refusal is the error, so that `?` ends a handler.
-type Answer = Result<Reply, Reply>;
-
-fn ok(body: Value) -> Answer {
-    Ok(Reply { status: 200, body })
-}
-
-fn message(status: u16, text: &str) -> Reply {
-    Reply { status, body: json!({"message": text}) }
 }
 
 impl ServiceAccount {

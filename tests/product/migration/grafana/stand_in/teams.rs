@@ -38,14 +38,11 @@ impl State {
     /// The count too leaves out the teams that the token may not read.
     pub(super) fn search_teams(&self, request: &Request) -> Answer {
         self.account.require("teams:read", "")?;
-        let number = |key: &str| request.query.get(key).and_then(|text| text.parse().ok()).filter(|number| *number > 0);
-        let page: usize = number("page").unwrap_or(1);
-        let per_page: usize = number("perpage").unwrap_or(1000);
-
         let is_seen = |team: &&Team| team.org == self.account.org && self.account.may("teams:read", &team.scope());
         let mut seen: Vec<_> = self.teams.iter().filter(is_seen).collect();
         seen.sort_by_key(|team| &team.name);
-        let listed = seen.iter().skip((page - 1) * per_page).take(per_page).map(|team| {
+        let page = request.page_of(&seen);
+        let listed = page.items.iter().map(|team| {
             let id = if self.search_hides_ids { 0 } else { team.id };
             json!({
                 "id": id,
@@ -55,7 +52,9 @@ impl State {
                 "isProvisioned": team.is_provisioned,
             })
         });
-        ok(json!({"totalCount": seen.len(), "teams": Vec::from_iter(listed), "page": page, "perPage": per_page}))
+        ok(
+            json!({"totalCount": seen.len(), "teams": Vec::from_iter(listed), "page": page.number, "perPage": page.size}),
+        )
     }
 
     /// Names are compared and limited as in MySQL. A service account gets no rights over the new team.
