@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use rolebridge_core::{Error, Grant, Record, Transaction, View};
+use rolebridge_core::{Error, Grant, Record, StoredRecord, Transaction, View};
 use rolebridge_gateway::migrate::{Format, Remote};
-use rolebridge_gateway::{Dialect, Need, RecordRights, Shown};
+use rolebridge_gateway::{Dialect, Need, RecordRights, RecordTitle, Shown};
 use serde_json::json;
 
 use crate::migrate::{GroupApi, MappingApi, MappingList};
@@ -58,6 +58,14 @@ impl Dialect for Concord {
         // These keep a mapping's id, which any token may list and which follows the grants whoever writes them.
         let is_ours = [IdRecord::KIND, PartsRecord::KIND].contains(&kind);
         is_ours.then_some(RecordRights { read: Need::Token, write: Need::Token })
+    }
+
+    fn record_title(&self, record: &StoredRecord) -> Option<RecordTitle> {
+        if record.kind == IdRecord::KIND {
+            return Some(RecordTitle::Bookkeeping);
+        }
+        let group = record.get::<PartsRecord>()?.first_subject()?;
+        Some(RecordTitle::Named(format!("the Concord mapping of {group}")))
     }
 
     fn review(&self, before: &View, tx: &mut Transaction) -> Result<(), Error> {

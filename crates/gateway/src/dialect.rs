@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rolebridge_core::{Error, Grant, RoleId, ScopeId, Transaction, View};
+use rolebridge_core::{Error, Grant, RoleId, ScopeId, StoredRecord, Transaction, View};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -36,6 +36,12 @@ pub trait Dialect: Send + Sync + 'static {
     /// Who may learn of this kind of record from the history, and change one by a revert. `None` for a kind that is
     /// not this dialect's. A kind that no dialect speaks for is for admins alone.
     fn record_rights(&self, _kind: &str) -> Option<RecordRights> {
+        None
+    }
+
+    /// What the history calls one of this dialect's records, for those who may read it. Without a title, it goes by
+    /// its kind and its name.
+    fn record_title(&self, _record: &StoredRecord) -> Option<RecordTitle> {
         None
     }
 
@@ -74,6 +80,16 @@ pub struct RecordRights {
     pub read: Need,
     /// To add, change or remove one.
     pub write: Need,
+}
+
+/// What the history calls a record.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RecordTitle {
+    /// Such as "the GitLab project web". It must hold no secret.
+    Named(String),
+    /// The history leaves it out. It must change only together with something that is listed.
+    Bookkeeping,
 }
 
 /// A grant as a dialect's clients see it.

@@ -34,11 +34,11 @@ mod wiring;
 
 pub use backup::BackupService;
 pub use blocking::{LONG_READS, Lane, PLANS, STREAMS, Turn, off_the_workers};
-pub use dialect::{Dialect, RecordRights, Shown};
+pub use dialect::{Dialect, RecordRights, RecordTitle, Shown};
 pub use doctor::{Diagnosis, Doctor, Finding, FindingKind, Note};
 pub use error::{Error, OpenError, TokenFault};
 pub use gateway::Gateway;
-pub use history::{History, HistoryEntry, HistoryQuery, HistoryService, LostChange};
+pub use history::{GrantOrigin, History, HistoryEntry, HistoryQuery, HistoryService, LostChange};
 pub use http::{Call, Route, Surface, bearer_token, json_reply};
 pub use long_list::{ListJson, is_long_list, list_reply};
 pub use metrics::{Metrics, MetricsService};

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use rolebridge_core::{Error, Grant, Record, Transaction, View};
+use rolebridge_core::{Error, Grant, Record, StoredRecord, Transaction, View};
 use rolebridge_gateway::migrate::{Format, Remote};
-use rolebridge_gateway::{Dialect, Gateway, RecordRights, Shown};
+use rolebridge_gateway::{Dialect, Gateway, RecordRights, RecordTitle, Shown};
 
 use crate::migrate::{Instance, LinkList};
-use crate::records::Attribute;
+use crate::records::{Attribute, Project};
 use crate::routes::{ADMINISTER, READ, WRITE};
 use crate::view::links;
 use crate::{GitLab, NAME, hooks, purge, records, review};
@@ -41,6 +41,11 @@ impl Dialect for GitLab {
             _ if kind.starts_with("gitlab.") => Some(RecordRights { read: READ, write: WRITE }),
             _ => None,
         }
+    }
+
+    fn record_title(&self, record: &StoredRecord) -> Option<RecordTitle> {
+        let project = record.get::<Project>()?;
+        Some(RecordTitle::Named(format!("the GitLab project {}", project.path)))
     }
 
     fn review(&self, _before: &View, tx: &mut Transaction) -> Result<(), Error> {

@@ -60,6 +60,10 @@ impl Record for PartsRecord {
 }
 
 impl PartsRecord {
+    pub(crate) fn first_subject(&self) -> Option<&Subject> {
+        self.0.first().map(|part| &part.subject)
+    }
+
     /// The stored parts of all mappings.
     pub(crate) fn all(view: &View, scope: ScopeId) -> impl Iterator<Item = &Part> {
         view.records_at::<Self>(Anchor::Scope(scope)).flat_map(|(_, record)| &record.0)

@@ -1,10 +1,12 @@
-//! One change in words. A record's content is never among them, so no secret is.
+//! One change in words. Of a record's content they have at most the title that its dialect gives, so no secret.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use rolebridge_core::{Anchor, Change, Edit, Grant, Role, Scope, StoredRecord};
 
 use super::names::Names;
+use crate::dialect::{Dialect, RecordTitle};
 use crate::token::Token;
 
 pub(super) fn change(names: &Names, change: &Change) -> Option<String> {
@@ -15,6 +17,20 @@ pub(super) fn change(names: &Names, change: &Change) -> Option<String> {
         Change::Record(edit) => record(names, edit, &edit.latest().name),
         Change::Counter { .. } => return None,
     })
+}
+
+/// Lets a record's dialect say what the record is, as its kind and name may mean nothing to an admin.
+pub(super) fn change_in_dialects_words(
+    names: &Names,
+    dialects: &[Arc<dyn Dialect>],
+    change: &Change,
+) -> Option<String> {
+    let Change::Record(edit) = change else { return self::change(names, change) };
+    match dialects.iter().find_map(|dialect| dialect.record_title(edit.latest())) {
+        Some(RecordTitle::Bookkeeping) => None,
+        Some(RecordTitle::Named(title)) => Some(format!("{} {title}{}", verb(edit), place(names, "in", edit.latest()))),
+        None => self::change(names, change),
+    }
 }
 
 /// For a reader who may know that a record changed, and no more. Its name can be a user's text.
@@ -96,16 +112,22 @@ fn record(names: &Names, edit: &Edit<StoredRecord>, name: &str) -> String {
     if let Some(token) = record.get::<Token>() {
         return format!("{} the token {}", if token.revoked { "revoked" } else { "issued" }, token.name);
     }
-    let verb = match edit {
+    let name = if name.is_empty() { String::new() } else { format!(" {name}") };
+    format!("{} the {}{name}{}", verb(edit), record.kind.replace(['.', '_'], " "), place(names, "of", record))
+}
+
+fn verb(edit: &Edit<StoredRecord>) -> &'static str {
+    match edit {
         Edit::Add(_) => "added",
         Edit::Alter { .. } => "changed",
         Edit::Remove(_) => "removed",
-    };
-    let name = if name.is_empty() { String::new() } else { format!(" {name}") };
-    let place = match record.anchor {
-        Anchor::Scope(scope) => format!(" of {}", names.scope(scope)),
+    }
+}
+
+fn place(names: &Names, preposition: &str, record: &StoredRecord) -> String {
+    match record.anchor {
+        Anchor::Scope(scope) => format!(" {preposition} {}", names.scope(scope)),
         Anchor::Role(role) => format!(" of the role {}", names.role(role)),
         Anchor::Store => String::new(),
-    };
-    format!("{verb} the {}{name}{place}", record.kind.replace(['.', '_'], " "))
+    }
 }

@@ -3,6 +3,7 @@
 mod describe;
 mod lost;
 mod names;
+mod origins;
 mod query;
 mod record_rights;
 
@@ -12,10 +13,12 @@ use jiff::Timestamp;
 pub use lost::LostChange;
 pub(crate) use lost::{LossDescriber, watch_for_loss};
 use names::Names;
+pub use origins::GrantOrigin;
+use origins::Origins;
 use query::ChangeFilter;
 pub use query::HistoryQuery;
 use rolebridge_core::plan::Impact;
-use rolebridge_core::{Anchor, Change, Outcome, Record, View};
+use rolebridge_core::{Anchor, Change, Grant, Outcome, Record, View};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -62,11 +65,12 @@ pub struct HistoryEntry {
 /// Lists past revisions, and reverts one. Every method reads the store.
 pub struct HistoryService {
     log: Arc<RevisionLog>,
+    origins: Origins,
 }
 
 impl HistoryService {
     pub(crate) fn new(log: Arc<RevisionLog>) -> Self {
-        Self { log }
+        Self { log, origins: Origins::default() }
     }
 
     /// Up to `limit` revisions after number `after`, oldest first.
@@ -111,6 +115,16 @@ impl HistoryService {
             newest = after;
         }
         Ok(history)
+    }
+
+    /// Who made a grant that is in the model at `revision`, and when. `None` if it lies outside the caller's limit.
+    ///
+    /// The first call reads the log up to that revision. Later ones read only what has been added since.
+    pub async fn origin_of(&self, permit: &Permit, grant: &Grant, revision: u64) -> Result<Option<GrantOrigin>, Error> {
+        if !permit.view().reaches(grant.scope) {
+            return Ok(None);
+        }
+        self.origins.find(&self.log, grant.id, revision).await
     }
 
     /// Undoes a revision as a new one, and gives the new number and the impact. Tokens are never touched.
@@ -171,7 +185,7 @@ fn in_words(
     let picked = revision.changes.iter().filter(|change| filter.accepts(names, change));
     let mut sentences = picked.filter_map(|change| {
         if record_rights::may_read(permit, change) {
-            describe::change(names, change)
+            describe::change_in_dialects_words(names, permit.dialects(), change)
         } else {
             describe::change_without_record_name(names, change)
         }
