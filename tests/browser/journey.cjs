@@ -6,7 +6,7 @@ const { visit } = require("./visitor.cjs");
 const MARKUP = "<script>alert(1)</script>";
 
 async function add(admin, page) {
-  await admin.follow("Add a mapping");
+  await admin.follow("Add a grant");
   await admin.type("Group", "<scr");
   await page.waitForFunction(() => document.querySelector("#groups").options.length === 1);
   assert.equal(await page.getAttribute("#groups option", "value"), MARKUP);
@@ -15,8 +15,8 @@ async function add(admin, page) {
   await admin.inspect("add");
   await admin.follow("Preview");
   await admin.inspect("add-preview", "2 people gain a role", "山田 gains developer in main");
-  await admin.follow("Add the mapping");
-  await admin.inspect("mapping", "The mapping was added", `"cn": "${MARKUP}"`);
+  await admin.follow("Add the grant");
+  await admin.inspect("grant", "The grant was added", `"cn": "${MARKUP}"`);
 }
 
 async function lookAround(admin, page) {
@@ -40,12 +40,12 @@ async function lookAround(admin, page) {
 }
 
 async function remove(admin) {
-  await admin.follow("Mappings");
-  await admin.inspect("mappings", MARKUP, "開発部");
+  await admin.follow("Grants");
+  await admin.inspect("grants", MARKUP, "開発部");
   await admin.follow(MARKUP, "Remove…");
   await admin.inspect("remove", "2 people lose a role");
-  await admin.follow("Remove the mapping");
-  await admin.inspect("removed", "The mapping was removed");
+  await admin.follow("Remove the grant");
+  await admin.inspect("removed", "The grant was removed");
 }
 
 async function importAndRevert(admin, page) {
@@ -67,10 +67,10 @@ async function importAndRevert(admin, page) {
 
 async function acceptHeldRead(admin) {
   fs.renameSync("fewer.ldif", "people.ldif");
-  await admin.follow("Health", "Read now");
+  await admin.follow("Health", "Sync now");
   await admin.inspect("health-held", "7 people lose a role", "temp0 loses guest in acme", "longlong");
-  await admin.follow("Accept this read");
-  await admin.inspect("health", "The held read was accepted");
+  await admin.follow("Accept this snapshot");
+  await admin.inspect("health", "The held snapshot was accepted");
 }
 
 visit({}, async (admin, page) => {

@@ -10,7 +10,7 @@ fn adding_shows_who_gains_and_leaves_out_those_who_hold_the_role_already() {
     assert_eq!(grants(&server).len(), 1);
 
     let added = admin.submit(&preview, "/mapping/add", &[]).is(303);
-    assert_has(&admin.reads(added.header("location").unwrap()), "The mapping was added.");
+    assert_has(&admin.reads(added.header("location").unwrap()), "The grant was added.");
     admin.submit(&preview, "/mapping/add", &[]).is(303);
     assert_eq!(grants(&server), ["開発部 developer acme", "devs developer acme/web"]);
     assert_eq!(server.admin().get(&format!("{API}/history")).json()["entries"][0]["dialect"], "console");

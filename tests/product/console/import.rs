@@ -75,3 +75,20 @@ fn a_plan_shows_its_impact_and_warnings_and_cannot_be_applied_past_a_limit() {
     admin.submit(&plan, "/import/apply", &[]).is(303);
     assert_eq!(grants(&server), ["ghosts guest main"]);
 }
+
+#[test]
+fn a_plan_names_the_forms_fields_and_no_flags() {
+    let server = server();
+    grant(&server, "staff", "owner", "main");
+    grant(&server, "staff", "owner", "acme");
+    let admin = Visitor::admin(&server);
+    let file = b"group,role,scope\ndevs,guest,main\n";
+    let reply_to = |file: &[u8], settings| words(&admin.upload(file, settings).text());
+    let replies = [reply_to(file, &[]), reply_to(file, &[("prune", "on")]), reply_to(b"?", &[])];
+    assert_has(&replies[0], "that the file does not have will stay: “Remove other grants” was not ticked.");
+    assert_has(&replies[1], "“The file is the whole truth” removes them.");
+    assert_has(&replies[2], "set “Format” to one of");
+    for reply in &replies {
+        assert_lacks(reply, " --");
+    }
+}

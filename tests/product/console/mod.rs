@@ -3,7 +3,9 @@
 mod changes;
 mod chromium;
 mod guards;
+mod history;
 mod import;
+mod making;
 mod pages;
 mod sessions;
 pub(crate) mod visitor;

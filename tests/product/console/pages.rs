@@ -103,3 +103,39 @@ fn no_query_causes_a_server_error() {
         }
     }
 }
+
+#[test]
+fn lists_are_sorted_by_any_linked_column_and_give_their_totals() {
+    let server = server();
+    grant(&server, "devs", "owner", "main");
+    grant(&server, "Staff", "guest", "acme/web");
+    grant(&server, "開発部", "maintainer", "acme");
+    let admin = Visitor::admin(&server);
+    let order = |query: &str| {
+        let (page, mut groups) = (admin.reads(&format!("/?{query}")), ["devs", "Staff", "開発部"]);
+        groups.sort_by_key(|group| page.find(group).unwrap());
+        groups.join(" ")
+    };
+    assert_eq!(["", "sort=absent"].map(order), ["開発部 Staff devs"; 2]);
+    assert_eq!(["sort=group", "sort=-role"].map(order), ["devs Staff 開発部", "devs 開発部 Staff"]);
+    let page = admin.page("/?q=a&sort=role&page=2&done=removed");
+    assert_has(&page, "aria-sort=\"ascending\"><a href=\"/?q=a&amp;sort=-role\">");
+    for (path, total) in [("/", "3 grants"), ("/people", "10 people"), ("/scopes?q=acme", "2 scopes")] {
+        assert_has(&admin.reads(path), total);
+    }
+}
+
+#[test]
+fn a_banner_says_that_a_directory_is_down_until_it_is_back() {
+    let server = server();
+    let admin = Visitor::admin(&server);
+    let sync = || server.admin().post(&format!("{API}/sync"), json!({}));
+    std::fs::remove_file(server.setup.path("people.ldif")).unwrap();
+    sync();
+    for path in ["/", "/person?name=ana", "/mapping/new"] {
+        assert_has(&admin.reads(path), "The directory ldapmain cannot be read. Access follows its snapshot of 20");
+    }
+    std::fs::write(server.setup.path("people.ldif"), company(7)).unwrap();
+    sync();
+    assert_lacks(&admin.reads("/"), "The directory");
+}

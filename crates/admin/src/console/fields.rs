@@ -37,6 +37,11 @@ impl Fields {
         (!text.is_empty()).then_some(text)
     }
 
+    /// Every value with this name, as of a set of checkboxes.
+    pub(super) fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
+        self.iter().filter(move |(key, _)| *key == name).map(|(_, value)| value)
+    }
+
     pub(super) fn has(&self, name: &str) -> bool {
         self.given(name).is_some()
     }

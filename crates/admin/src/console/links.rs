@@ -8,10 +8,6 @@ pub(super) fn to<'a>(path: &str, query: impl IntoIterator<Item = (&'a str, &'a s
     if query.is_empty() { path.into() } else { format!("{path}?{query}") }
 }
 
-pub(super) fn person(name: &str, provider: &str) -> String {
-    to("/person", [("name", name), ("provider", provider)])
-}
-
 pub(super) fn scope(path: &str) -> String {
     to("/scope", [("path", path)])
 }

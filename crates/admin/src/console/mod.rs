@@ -1,7 +1,9 @@
 //! The web console. The server builds its pages, under the same permissions as the native API.
 //!
 //! A route in [`pages`] hands a function to [`render`], which calls it with a [`page_request::PageRequest`]. The
-//! function puts its page together from the parts in [`html`]. On the pages, a grant is called a mapping.
+//! function puts its page together from the parts in [`html`].
+//!
+//! The pages about a grant keep the paths that they were released under, which begin with `/mapping`.
 
 mod assets;
 mod cookies;

@@ -8,7 +8,7 @@ use rolebridge_gateway::{Permit, Services, WRITE};
 use tokio::runtime::Handle;
 
 use super::fields::Fields;
-use super::{Call, cookies, form};
+use super::{Call, cookies, form, links};
 use crate::problem::Problem;
 
 /// A signed-in request for a page. Unlike a [`Call`], it can move to another thread.
@@ -40,6 +40,19 @@ impl PageRequest {
 
     pub(super) fn may_write(&self) -> bool {
         self.permit.require(WRITE).is_ok()
+    }
+
+    /// The address of another page that shows the model.
+    pub(super) fn link<'a>(&self, path: &str, query: impl IntoIterator<Item = (&'a str, &'a str)>) -> String {
+        links::to(path, query)
+    }
+
+    /// This page's address with other values for some parameters. An empty value takes one out.
+    pub(super) fn address_with(&self, values: &[(&str, &str)]) -> String {
+        // Without `done` and its `revision`, which would show the last confirmation again.
+        let stays = |name| !["done", "revision"].contains(&name) && values.iter().all(|(new, _)| *new != name);
+        let old = self.query.iter().filter(|(name, _)| stays(*name));
+        links::to(&self.path, old.chain(values.iter().copied().filter(|(_, value)| !value.is_empty())))
     }
 
     /// The hidden field that every posted form needs.

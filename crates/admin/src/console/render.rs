@@ -1,10 +1,11 @@
 //! Building a page on a thread of its own, so that a slow page never makes a login wait.
 
 use actix_web::http::StatusCode;
+use maud::Markup;
 use rolebridge_gateway::Lane;
 use tokio::sync::{Semaphore, oneshot};
 
-use super::html::{PageResult, frame};
+use super::html::{PageResult, blocks, frame};
 use super::page_request::PageRequest;
 use super::{Call, Reply, response};
 use crate::problem::Problem;
@@ -35,6 +36,18 @@ pub(super) async fn heavy_page(
         build(request)
     })
     .await
+}
+
+/// Replies to a posted form that was refused: `form` draws it again, with a notice that has the reason.
+pub(super) async fn refusal(
+    call: Call,
+    problem: Problem,
+    form: impl FnOnce(&PageRequest, &Markup) -> PageResult + Send + 'static,
+) -> Reply {
+    if problem.status == StatusCode::UNAUTHORIZED {
+        return Err(problem);
+    }
+    page(call, move |request| Ok(form(request, &blocks::problem(&problem))?.with_status(problem.status))).await
 }
 
 /// Does not use the blocking pool: `work` waits for services that need that pool, and a full pool would deadlock.

@@ -1,6 +1,7 @@
 //! Headings, notices, badges, tables and empty states.
 
 use maud::{Markup, Render, html};
+use rolebridge_core::View;
 
 use super::paging::PAGE_SIZE;
 use super::wording;
@@ -57,19 +58,36 @@ pub(crate) fn empty_state(title: &str, advice: impl Render) -> Markup {
     html! { div.empty { p { strong { (title) } } p.muted { (advice) } } }
 }
 
+/// [`empty_state`] for a list of people or groups. Without a directory, that is the reason to give.
+pub(crate) fn nobody(view: &View, title: &str, advice: impl Render) -> Markup {
+    if view.directories().all().is_empty() { no_directory() } else { empty_state(title, advice) }
+}
+
+pub(crate) fn no_directory() -> Markup {
+    let advice = html! {
+        "Add a " code { "[[directory]]" } " table to the server’s configuration to see people and their roles."
+    };
+    empty_state("No directory is configured", advice)
+}
+
 /// On a narrow screen each row becomes a list, with the headings as labels.
 pub(crate) fn table<const N: usize>(headings: [&str; N], rows: impl IntoIterator<Item = [Markup; N]>) -> Markup {
     html! {
         table {
             thead { tr { @for heading in headings { th scope="col" { (heading) } } } }
-            tbody {
-                @for row in rows {
-                    tr {
-                        @for (heading, cell) in headings.iter().zip(row) {
-                            td data-label=(heading) { div { (cell) } }
-                        }
-                    }
-                }
+            (table_body(&headings, rows))
+        }
+    }
+}
+
+pub(super) fn table_body<Row: IntoIterator<Item = Markup>>(
+    headings: &[&str],
+    rows: impl IntoIterator<Item = Row>,
+) -> Markup {
+    html! {
+        tbody {
+            @for row in rows {
+                tr { @for (heading, cell) in headings.iter().zip(row) { td data-label=(heading) { div { (cell) } } } }
             }
         }
     }

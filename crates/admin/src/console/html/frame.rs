@@ -2,8 +2,9 @@
 
 use actix_web::http::StatusCode;
 use maud::{DOCTYPE, Markup, html};
-use rolebridge_gateway::DirectoryStatus;
+use rolebridge_gateway::ADMIN;
 
+use super::banners;
 use super::blocks::{self, Tone};
 use crate::console::links;
 use crate::console::page_request::PageRequest;
@@ -15,19 +16,23 @@ pub(crate) enum Section {
     Grants,
     People,
     Scopes,
+    Roles,
     History,
     Health,
     Import,
+    Tokens,
 }
 
 /// Each section with its label and its path.
-const SECTIONS: [(Section, &str, &str); 6] = [
-    (Section::Grants, "Mappings", "/"),
+const SECTIONS: &[(Section, &str, &str)] = &[
+    (Section::Grants, "Grants", "/"),
     (Section::People, "People", "/people"),
     (Section::Scopes, "Scopes", "/scopes"),
+    (Section::Roles, "Roles", "/roles"),
     (Section::History, "History", "/history"),
     (Section::Health, "Health", "/health"),
     (Section::Import, "Import", "/import"),
+    (Section::Tokens, "Tokens", "/tokens"),
 ];
 
 pub(crate) type PageResult = Result<Page, Problem>;
@@ -56,7 +61,6 @@ pub(crate) fn signed_in(request: &PageRequest, page: &Page) -> Markup {
     let limit = view.limit().map(|root| view.scope(root).map_or("a deleted scope", |root| root.path()));
     let directories = request.services.sync.statuses(&request.permit);
     let bar = html! {
-        (navigation(Some(page.section), directories.iter().any(needs_attention)))
         form.account method="post" action="/sign-out" {
             span.muted {
                 bdi { (request.permit.token().map_or("", |token| &token.name)) }
@@ -66,18 +70,23 @@ pub(crate) fn signed_in(request: &PageRequest, page: &Page) -> Markup {
             (request.csrf_field())
             button.quiet { "Sign out" }
         }
+        (navigation(Some(request), Some(page.section), directories.iter().any(banners::needs_attention)))
     };
-    document(&page.title, &bar, &html! { (confirmation(request)) (page.body) })
+    let content = html! {
+        @if page.section != Section::Health { (banners::directories(&directories)) }
+        (confirmation(request))
+        (page.body)
+    };
+    document(&page.title, &bar, &content)
 }
 
-fn needs_attention(directory: &DirectoryStatus) -> bool {
-    directory.held.is_some() || directory.expired || directory.error.is_some()
-}
-
-pub(crate) fn navigation(current: Option<Section>, mark_health: bool) -> Markup {
+/// An error page has no `request`, and lists the sections that every reader has.
+pub(crate) fn navigation(request: Option<&PageRequest>, current: Option<Section>, mark_health: bool) -> Markup {
+    let is_admin = request.is_some_and(|request| request.permit.require(ADMIN).is_ok());
+    let sections = SECTIONS.iter().filter(|(section, ..)| is_admin || *section != Section::Tokens);
     html! {
         nav aria-label="Sections" {
-            @for (section, name, path) in SECTIONS {
+            @for &(section, name, path) in sections {
                 a href=(path) aria-current=[(Some(section) == current).then_some("page")] {
                     (name)
                     @if mark_health && section == Section::Health {
@@ -122,12 +131,15 @@ pub(crate) fn document(title: &str, bar: &Markup, content: &Markup) -> Markup {
 /// Confirms the form that redirected here. `?done=` only picks a message, so a link cannot put its own text here.
 fn confirmation(request: &PageRequest) -> Markup {
     let message = match request.query.text("done") {
-        "added" => "The mapping was added.",
-        "removed" => "The mapping was removed.",
+        "added" => "The grant was added.",
+        "removed" => "The grant was removed.",
         "reverted" => "The revert was made. This is the new revision.",
         "imported" => "The import was applied, as this revision.",
-        "read" => "The directory was read, and that read is in force.",
-        "accepted" => "The held read was accepted, and is in force.",
+        "scope" => "The scope was added.",
+        "role" => "The role was added.",
+        "revoked" => "The token was revoked.",
+        "read" => "The directory was synced.",
+        "accepted" => "The held snapshot was accepted, and is in force.",
         _ => return html! {},
     };
     let content = html! {

@@ -89,14 +89,13 @@ fn totals(losers: usize, gainers: usize) -> Markup {
 
 /// Lists those who lose first.
 fn rows(request: &PageRequest, mut people: Vec<PersonRow<'_>>, paging: &Paging<'_>) -> Markup {
-    let view = request.view();
     people.sort_by_key(|person| person.lost.is_empty());
-    let line = |tone, verb, access: &Access<'_>| html! { (badge(tone, verb)) " " (names::access(view, *access)) };
+    let line = |tone, verb, access: &Access<'_>| html! { (badge(tone, verb)) " " (names::access(request, *access)) };
     let rows = paging.slice(&people).map(|person| {
         let lost = person.lost.iter().map(|access| line(Tone::Bad, "loses", access));
         let gained = person.gained.iter().map(|access| line(Tone::Good, "gains", access));
         let changes = html! { (blocks::short_list(lost)) (blocks::short_list(gained)) };
-        [names::user(view, person.user, person.provider), changes]
+        [names::user(request, person.user, person.provider), changes]
     });
     blocks::table(["Person", "Change"], rows)
 }

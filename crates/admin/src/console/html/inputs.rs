@@ -4,6 +4,7 @@ use maud::{Markup, html};
 use rolebridge_gateway::Permit;
 
 use crate::console::fields::Fields;
+use crate::console::page_request::PageRequest;
 
 pub(crate) fn text(fields: &Fields, name: &str, label: &str, example: &str) -> Markup {
     html! {
@@ -11,6 +12,18 @@ pub(crate) fn text(fields: &Fields, name: &str, label: &str, example: &str) -> M
             label for=(name) { (label) }
             input id=(name) name=(name) value=(fields.text(name)) placeholder=(example) autocomplete="off"
                 autocapitalize="off" spellcheck="false";
+        }
+    }
+}
+
+/// A field with a line of advice below it.
+pub(crate) fn hinted(fields: &Fields, name: &str, label: &str, hint: &str) -> Markup {
+    html! {
+        div.field {
+            label for=(name) { (label) }
+            input id=(name) name=(name) value=(fields.text(name)) aria-describedby={ (name) "-hint" } autocomplete="off"
+                autocapitalize="off";
+            p.hint id={ (name) "-hint" } { (hint) }
         }
     }
 }
@@ -57,6 +70,23 @@ pub(crate) fn hidden<'a>(values: impl IntoIterator<Item = (&'a str, &'a str)>) -
     html! { @for (name, value) in values { input type="hidden" name=(name) value=(value); } }
 }
 
-pub(crate) fn search_form(action: &str, controls: Markup) -> Markup {
-    html! { form.filters role="search" action=(action) { (controls) button { "Search" } } }
+/// A search within this page. It keeps the order of the list.
+pub(crate) fn search_form(request: &PageRequest, controls: Markup) -> Markup {
+    html! {
+        form.filters role="search" action=(request.path) {
+            (controls)
+            (hidden(request.query.pick(&["sort"])))
+            button { "Search" }
+        }
+    }
+}
+
+/// The form at the end of a preview. It posts `values`, which say what was previewed.
+pub(crate) fn decision<'a>(
+    request: &PageRequest,
+    action: &str,
+    values: impl IntoIterator<Item = (&'a str, &'a str)>,
+    buttons: Markup,
+) -> Markup {
+    html! { form.actions.decision method="post" action=(action) { (request.csrf_field()) (hidden(values)) (buttons) } }
 }

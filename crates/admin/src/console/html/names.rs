@@ -2,40 +2,59 @@
 //!
 //! Names are wrapped in `<bdi>`, so that one in a right-to-left script cannot reorder the text around it.
 
+use std::collections::BTreeMap;
+
 use maud::{Markup, html};
-use rolebridge_core::{Access, Group, Person, Subject, SubjectKind, View};
+use rolebridge_core::{Access, Group, Person, Subject, SubjectKind};
 
 use super::blocks::{Tone, badge};
-use crate::console::links;
+use super::wording;
+use crate::console::page_request::PageRequest;
 
 pub(crate) fn role(name: &str) -> Markup {
     html! { bdi.role { (name) } }
 }
 
 /// A link, unless the scope is gone or is outside the token's scope limit.
-pub(crate) fn scope(view: &View, path: &str) -> Markup {
-    html! { @if view.scope_at(path).is_ok() { a href=(links::scope(path)) { (path) } } @else { (path) } }
+pub(crate) fn scope(request: &PageRequest, path: &str) -> Markup {
+    let address = request.view().scope_at(path).is_ok().then(|| request.link("/scope", [("path", path)]));
+    html! { @if let Some(address) = address { a href=(address) { (path) } } @else { (path) } }
 }
 
-pub(crate) fn access(view: &View, access: Access<'_>) -> Markup {
-    html! { (role(access.role)) span.muted { " in " } (scope(view, access.scope)) }
+pub(crate) fn access(request: &PageRequest, access: Access<'_>) -> Markup {
+    html! { (role(access.role)) span.muted { " in " } (scope(request, access.scope)) }
+}
+
+/// What the dialects call a scope or a role.
+pub(crate) fn aliases(aliases: &BTreeMap<String, String>) -> Markup {
+    html! {
+        @for (dialect, alias) in aliases { div { bdi { (alias) } span.muted { " in " (wording::dialect(dialect)) } } }
+    }
 }
 
 /// A link to a person, with their directory if there are several.
-pub(crate) fn user(view: &View, name: &str, provider: &str) -> Markup {
+pub(crate) fn user(request: &PageRequest, name: &str, provider: &str) -> Markup {
     html! {
-        a href=(links::person(name, provider)) { bdi { (name) } }
-        @if view.directories().all().len() > 1 { " " (badge(Tone::Plain, provider)) }
+        a href=(request.link("/person", [("name", name), ("provider", provider)])) { bdi { (name) } }
+        (directory(request, provider))
     }
 }
 
 /// Like [`user`], with the full name and whether the account is disabled.
-pub(crate) fn person(view: &View, person: &Person<'_>) -> Markup {
+pub(crate) fn person(request: &PageRequest, person: &Person<'_>) -> Markup {
+    let user = person.user();
+    // Someone else may have the same user name.
+    let name = request.view().unique_name(person).unwrap_or(user.name());
     html! {
-        (user(view, person.user().name(), person.provider()))
-        @if let Some(name) = person.user().display_name() { " " bdi.muted.aside { (name) } }
-        @if person.user().is_disabled() { " " (badge(Tone::Warning, "disabled")) }
+        (self::user(request, name, person.provider()))
+        @if let Some(name) = user.display_name() { " " bdi.muted.aside { (name) } }
+        @if user.is_disabled() { " " (badge(Tone::Warning, "disabled")) }
     }
+}
+
+/// A badge with a directory's id, if there are several.
+fn directory(request: &PageRequest, provider: &str) -> Markup {
+    html! { @if request.view().directories().all().len() > 1 { " " (badge(Tone::Plain, provider)) } }
 }
 
 /// A directory group's name, or its DN if it has none.

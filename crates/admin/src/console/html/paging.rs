@@ -4,7 +4,6 @@ use maud::{Markup, html};
 
 use super::wording::number;
 use crate::console::fields::Fields;
-use crate::console::links;
 use crate::console::page_request::PageRequest;
 
 pub(crate) const PAGE_SIZE: usize = 50;
@@ -39,10 +38,7 @@ impl<'a> Paging<'a> {
     /// Links to the previous and the next page.
     pub(crate) fn links(&self, request: &PageRequest) -> Markup {
         self.controls(|label, page| {
-            let page = page.to_string();
-            // Without `done`, which would show the last confirmation again.
-            let others = request.query.iter().filter(|(name, _)| *name != self.field && *name != "done");
-            let address = links::to(&request.path, others.chain([(self.field, page.as_str())]));
+            let address = request.address_with(&[(self.field, &page.to_string())]);
             html! { a.button href=(address) { (label) } }
         })
     }
@@ -68,7 +64,8 @@ impl<'a> Paging<'a> {
         let last = self.total.min(self.offset() + self.page_size);
         html! {
             @if self.total > self.page_size {
-                nav.paging aria-label="Pages" {
+                // Each list on a web page needs a label of its own.
+                nav.paging aria-label={ "Pages" @if self.field != "page" { " of " (self.field) } } {
                     span.muted { (number(first)) "–" (number(last)) " of " (number(self.total)) }
                     @if self.page > 1 { (control("Previous", self.page - 1)) }
                     @if last < self.total { (control("Next", self.page + 1)) }

@@ -14,7 +14,7 @@ use crate::console::{Call, Reply, links, response};
 use crate::grant_spec::{DEFAULT_SCOPE, GrantSpec};
 use crate::problem::Problem;
 
-const TITLE: &str = "Add a mapping";
+const TITLE: &str = "Add a grant";
 
 /// The grant that the form asks for.
 fn read_spec(view: &View, fields: &Fields) -> Result<GrantSpec, Problem> {
@@ -92,23 +92,23 @@ fn try_preview(request: &PageRequest) -> PageResult {
     let outcome = request.services.sync.evaluate_new_filters(&request.permit, outcome)?;
     let values = form_values(&request.query, request.query.text("group"));
     let why_none = if outcome.view.members(&spec.subject).is_empty() {
-        "The mapping reaches nobody at present."
+        "The grant reaches nobody at present."
     } else {
         "Its people hold this role here already, or the role gives no access."
     };
     let body = html! {
-        (blocks::heading("Add this mapping?", "Nothing has been changed yet.", ""))
-        (grant::summary(view, &spec)?)
+        (blocks::heading("Add this grant?", "Nothing has been changed yet.", ""))
+        (grant::summary(request, &spec)?)
         (suggestions(request, &spec.subject))
         (impact::preview(request, &outcome, why_none))
         form.actions.decision method="post" action="/mapping/add" {
             (request.csrf_field())
             (inputs::hidden(values.clone()))
-            button.primary { "Add the mapping" }
+            button.primary { "Add the grant" }
             a.button href=(links::to("/mapping/new", values)) { "Change it" }
         }
     };
-    Ok(Page::new(Section::Grants, "Add this mapping?", body))
+    Ok(Page::new(Section::Grants, "Add this grant?", body))
 }
 
 /// Groups that the admin may have meant, if the name matches no group or several. This needs no script.

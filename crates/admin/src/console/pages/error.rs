@@ -15,7 +15,7 @@ pub(crate) fn page(problem: &Problem, request: &HttpRequest) -> HttpResponse {
         StatusCode::SERVICE_UNAVAILABLE => "Not available just now",
         _ => "That cannot be done",
     };
-    let bar = html! { @if cookies::session(request).is_some() { (frame::navigation(None, false)) } };
+    let bar = html! { @if cookies::session(request).is_some() { (frame::navigation(None, None, false)) } };
     let content = html! {
         div.card.alone {
             h1 { (title) }

@@ -10,14 +10,14 @@ use crate::console::html::blocks::{self, Tone, badge};
 use crate::console::html::{Page, PageResult, Section, names, wording};
 use crate::console::links;
 use crate::console::page_request::PageRequest;
-use crate::grant_spec::{GrantSpec, NATIVE_DIALECT};
+use crate::grant_spec::GrantSpec;
 use crate::problem::Problem;
 
 /// The grant that the fields `scope` and `grant` name.
 pub(super) fn named_by<'a>(view: &'a View, fields: &Fields) -> Result<&'a Grant, Problem> {
     let scope = view.scope_at(fields.text("scope"))?;
     let id = GrantId(fields.number("grant")?);
-    let missing = || Problem::new(StatusCode::NOT_FOUND, "there is no such mapping: it may have been removed");
+    let missing = || Problem::new(StatusCode::NOT_FOUND, "there is no such grant: it may have been removed");
     view.grant_numbered(scope.id, id).ok_or_else(missing)
 }
 
@@ -33,21 +33,25 @@ pub(super) fn page(request: &PageRequest) -> PageResult {
             }
         }
     };
+    let origin = request.block_on(request.services.history.origin_of(&request.permit, grant, view.revision()))?;
     let subtitle = html! {
-        "Mapping " (grant.id.0)
-        @if &*grant.dialect != NATIVE_DIALECT { ", written through " (wording::dialect(&grant.dialect)) }
+        @if let Some(origin) = origin {
+            "Granted on " (wording::time(origin.time)) " by " bdi { (origin.author) }
+            ", through " (wording::dialect(&origin.dialect)) ", in "
+            a href=(links::revision(origin.revision)) { "revision " (origin.revision) }
+        }
     };
     let members = view.members(&grant.subject);
     let body = html! {
         (blocks::heading(html! { bdi { (title) } }, subtitle, remove_button))
-        (summary(view, &GrantSpec::of(grant))?)
+        (summary(request, &GrantSpec::of(grant))?)
         h2 { "In each dialect" }
         (dialect_cards(request, grant))
         h2 { "Whom it reaches" }
         @if !role.gives_access() || !view.scope(grant.scope)?.is_active() {
             (blocks::empty_state("Nobody", "Its role gives no access, or its scope is marked for deletion."))
         } @else if members.is_empty() {
-            (blocks::empty_state("Nobody", html! {
+            (blocks::nobody(view, "Nobody", html! {
                 "The group is empty, or no directory has it. "
                 a href="/health" { "Health" } " lists what is wrong."
             }))
@@ -59,11 +63,12 @@ pub(super) fn page(request: &PageRequest) -> PageResult {
 }
 
 /// A card with a grant's group, role and scope.
-pub(super) fn summary(view: &View, spec: &GrantSpec) -> Result<Markup, Problem> {
+pub(super) fn summary(request: &PageRequest, spec: &GrantSpec) -> Result<Markup, Problem> {
+    let view = request.view();
     let facts = blocks::facts([
         ("Group", names::subject(&spec.subject, None)),
         ("Role", names::role(&view.role(spec.role)?.name)),
-        ("Scope", names::scope(view, view.scope(spec.scope)?.path())),
+        ("Scope", names::scope(request, view.scope(spec.scope)?.path())),
         ("In the directory", in_directory(view, &spec.subject)),
     ]);
     Ok(html! { div.card { (facts) } })

@@ -3,10 +3,9 @@
 use maud::{Markup, html};
 use rolebridge_core::{Folded, Grant, ScopeNode, SubjectKind, View};
 
-use super::scopes::in_tree_order;
 use crate::console::fields::Fields;
 use crate::console::html::blocks::{self, Tone, badge};
-use crate::console::html::paging::Paging;
+use crate::console::html::list::{List, SortKey};
 use crate::console::html::{Page, PageResult, Section, inputs, names, wording};
 use crate::console::links;
 use crate::console::page_request::PageRequest;
@@ -23,19 +22,19 @@ const KINDS: [(&str, &str, SubjectKind); 4] = [
 pub(super) fn page(request: &PageRequest) -> PageResult {
     let view = request.view();
     let query = &request.query;
-    let add = html! { @if request.may_write() { a.button.primary href="/mapping/new" { "Add a mapping" } } };
+    let add = html! { @if request.may_write() { a.button.primary href="/mapping/new" { "Add a grant" } } };
     let kinds = [("", "Any kind")].into_iter().chain(KINDS.map(|(value, label, _)| (value, label)));
     let body = html! {
-        (blocks::heading("Mappings", "Each gives a group a role in a scope, and in the scopes below it.", add))
+        (blocks::heading("Grants", "Each gives a group a role in a scope, and in the scopes below it.", add))
         @if view.grants().next().is_none() {
-            (blocks::empty_state("No mappings yet", html! {
+            (blocks::empty_state("No grants yet", html! {
                 @if request.may_write() {
                     a href="/mapping/new" { "Add the first one" } ", or " a href="/import" { "import a file" } ". "
                 }
                 "What is written through GitLab’s, Concord’s or Grafana’s API appears here too."
             }))
         } @else {
-            (inputs::search_form("/", html! {
+            (inputs::search_form(request, html! {
                 (inputs::text(query, "q", "Search", "Group, role or scope"))
                 (inputs::scope(query, "Within scope", "Any scope"))
                 (inputs::role(query, &request.permit, "Any role"))
@@ -43,14 +42,14 @@ pub(super) fn page(request: &PageRequest) -> PageResult {
             }))
             @match search(view, query) {
                 Err(problem) => (blocks::problem(&problem)),
-                Ok(found) if found.is_empty() => (blocks::empty_state("No mapping fits", html! {
-                    "Try fewer words, or " a href="/" { "show all mappings" } "."
+                Ok(found) if found.is_empty() => (blocks::empty_state("No grant fits", html! {
+                    "Try fewer words, or " a href="/" { "show all grants" } "."
                 })),
-                Ok(found) => (list(request, &found)),
+                Ok(found) => (list(request, found)),
             }
         }
     };
-    Ok(Page::new(Section::Grants, "Mappings", body))
+    Ok(Page::new(Section::Grants, "Grants", body))
 }
 
 /// The grants that match the form, in the order of the tree and oldest first within a scope.
@@ -64,7 +63,7 @@ fn search<'a>(view: &'a View, query: &Fields) -> Result<Vec<(&'a ScopeNode, &'a 
     let typed = Folded::new(query.text("q"));
 
     let mut found = Vec::new();
-    for scope in in_tree_order(scopes) {
+    for scope in scopes {
         // Each word must be in the scope, the group or the role. The scope is checked once for all its grants.
         let words = typed.as_str().split_whitespace();
         let other_words: Vec<_> = words.filter(|word| !contains(scope.path(), word)).collect();
@@ -89,28 +88,29 @@ fn contains(text: &str, folded_word: &str) -> bool {
     Folded::new(text).as_str().contains(folded_word)
 }
 
-fn list(request: &PageRequest, found: &[(&ScopeNode, &Grant)]) -> Markup {
-    let paging = Paging::new(&request.query, "page", found.len());
-    let rows = paging.slice(found).map(|(scope, grant)| row(request, scope, grant));
-    html! {
-        (blocks::table(["Group", "Role", "Scope", "People", "Shown in"], rows))
-        (paging.links(request))
-    }
+fn list(request: &PageRequest, found: Vec<(&ScopeNode, &Grant)>) -> Markup {
+    let view = request.view();
+    let role = |grant: &Grant| view.role(grant.role).map_or("", |role| &role.name);
+    List::new(request, ["grant", "grants"], found)
+        .sortable(
+            "Group",
+            |(_, grant)| SortKey::text(grant.subject.text()),
+            |(_, grant)| names::subject(&grant.subject, links::grant("/mapping", view, grant)),
+        )
+        .sortable("Role", |(_, grant)| SortKey::text(role(grant)), |(_, grant)| names::role(role(grant)))
+        .sortable("Scope", |(scope, _)| SortKey::path(scope.path()), |(scope, _)| scope_cell(request, scope))
+        .column("People", |(_, grant)| html! { (wording::number(view.members(&grant.subject).len())) })
+        .column("Shown in", |(_, grant)| shown_in(request, grant))
+        .usually_by("Scope")
+        .draw()
 }
 
-fn row(request: &PageRequest, scope: &ScopeNode, grant: &Grant) -> [Markup; 5] {
-    let view = request.view();
-    let dialects = request.permit.dialects().iter().filter(|dialect| dialect.show(view, grant).is_ok());
+fn scope_cell(request: &PageRequest, scope: &ScopeNode) -> Markup {
+    html! { (names::scope(request, scope.path())) @if !scope.is_active() { " " (badge(Tone::Warning, "suspended")) } }
+}
+
+fn shown_in(request: &PageRequest, grant: &Grant) -> Markup {
+    let dialects = request.permit.dialects().iter().filter(|dialect| dialect.show(request.view(), grant).is_ok());
     let dialects: Vec<_> = dialects.map(|dialect| wording::dialect(dialect.name())).collect();
-    let shown_in = if dialects.is_empty() { "No dialect".into() } else { dialects.join(", ") };
-    [
-        names::subject(&grant.subject, links::grant("/mapping", view, grant)),
-        names::role(view.role(grant.role).map_or("", |role| &role.name)),
-        html! {
-            (names::scope(view, scope.path()))
-            @if !scope.is_active() { " " (badge(Tone::Warning, "suspended")) }
-        },
-        html! { (wording::number(view.members(&grant.subject).len())) },
-        html! { span.muted { (shown_in) } },
-    ]
+    html! { span.muted { @if dialects.is_empty() { "No dialect" } @else { (dialects.join(", ")) } } }
 }

@@ -15,15 +15,11 @@ pub(super) fn page(request: &PageRequest) -> PageResult {
     let directories = services.sync.statuses(permit);
     let held = request.block_on(services.sync.held(permit))?;
     let Diagnosis { findings, notes, .. } = request.block_on(services.doctor.examine(permit, false))?;
-    let subtitle = "How the directories stand, and what keeps a mapping from meaning what it says.";
+    let subtitle = "How the directories stand, and what keeps a grant from meaning what it says.";
     let body = html! {
         (blocks::heading("Health", subtitle, ""))
         h2 { "Directories" }
-        @if directories.is_empty() {
-            (blocks::empty_state("No directory is configured", html! {
-                "Add a " code { "[[directory]]" } " table to the server’s configuration to see people and their roles."
-            }))
-        }
+        @if directories.is_empty() { (blocks::no_directory()) }
         @for status in &directories { (directory_card(request, status)) }
         @for report in &held { (held_snapshot(request, report)) }
         h2 { "Findings" }
@@ -42,8 +38,8 @@ fn directory_card(request: &PageRequest, status: &DirectoryStatus) -> Markup {
     let (tone, state) = match status {
         DirectoryStatus { expired: true, .. } => (Tone::Bad, "expired"),
         DirectoryStatus { error: Some(_), .. } => (Tone::Bad, "failing"),
-        DirectoryStatus { held: Some(_), .. } => (Tone::Warning, "read held"),
-        DirectoryStatus { read_at: None, .. } => (Tone::Warning, "not read yet"),
+        DirectoryStatus { held: Some(_), .. } => (Tone::Warning, "snapshot held"),
+        DirectoryStatus { read_at: None, .. } => (Tone::Warning, "not synced yet"),
         _ => (Tone::Good, "in force"),
     };
     html! {
@@ -54,18 +50,18 @@ fn directory_card(request: &PageRequest, status: &DirectoryStatus) -> Markup {
                     form method="post" action="/health/read" {
                         (request.csrf_field())
                         (inputs::hidden([("directory", &*status.id)]))
-                        button { "Read now" }
+                        button { "Sync now" }
                     }
                 }
             }
             (blocks::facts([
-                ("Read in force", html! { (status.age_seconds.map_or("None".into(), wording::ago)) }),
+                ("Snapshot", html! { (status.age_seconds.map_or("None".into(), wording::ago)) }),
                 ("People", html! { (wording::number(status.users)) }),
                 ("Groups", html! { (wording::number(status.groups)) }),
                 ("Source", html! { (status.location) }),
             ]))
             @if let Some(error) = &status.error {
-                (blocks::notice(Tone::Bad, html! { "The latest read failed: " (error) }))
+                (blocks::notice(Tone::Bad, html! { "The latest sync failed: " (error) }))
             }
         }
     }
@@ -84,12 +80,12 @@ fn held_snapshot(request: &PageRequest, report: &SyncReport) -> Markup {
     });
     let people: Vec<_> = people.collect();
     html! {
-        h2 { "A read of " (provider) " is held" }
+        h2 { "A snapshot of " (provider) " is held" }
         (blocks::notice(Tone::Warning, html! {
-            "The read of " (wording::time(held.read_at)) " found " (wording::people(held.users)) " and "
+            "The sync of " (wording::time(held.read_at)) " found " (wording::people(held.users)) " and "
             (wording::count(held.groups, "group", "groups")) ". " (wording::sentence(&held.reason))
-            " Until you decide, the earlier read stays in force, and only disabled accounts lose their roles. "
-            "If the directory is at fault, mend it and read again."
+            " Until you decide, the earlier snapshot stays in force, and only disabled accounts lose their roles. "
+            "If the directory is at fault, mend it and sync again."
         }))
         @if people.is_empty() {
             (blocks::empty_state("Nobody’s access changes", "It changes no role that this token can see."))
@@ -97,11 +93,9 @@ fn held_snapshot(request: &PageRequest, report: &SyncReport) -> Markup {
             (impact::table(request, &format!("held-{provider}"), people, report.changes.totals()))
         }
         @if request.may_write() && request.view().limit().is_none() {
-            form.actions.decision method="post" action="/health/accept" {
-                (request.csrf_field())
-                (inputs::hidden([("directory", provider), ("read", &held.id)]))
-                button.danger { "Accept this read" }
-            }
+            (inputs::decision(request, "/health/accept", [("directory", provider), ("read", &held.id)], html! {
+                button.danger { "Accept this snapshot" }
+            }))
         }
     }
 }

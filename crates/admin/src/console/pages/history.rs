@@ -27,7 +27,7 @@ pub(super) fn page(request: &PageRequest) -> PageResult {
     let history = request.block_on(request.services.history.list(&request.permit, &filter));
     let body = html! {
         (blocks::heading("History", "Every change is a revision, whichever way it came in.", ""))
-        (inputs::search_form("/history", html! {
+        (inputs::search_form(request, html! {
             (inputs::text(query, "group", "Group", "Any group"))
             (inputs::scope(query, "Within scope", "Any scope"))
             (inputs::text(query, "author", "Author", "A token’s name"))

@@ -13,7 +13,7 @@ use rolebridge_core::limits;
 use rolebridge_gateway::Lane;
 use rolebridge_gateway::migrate::{MigrateError, MigrationOptions, MigrationReport, Outcome, Source};
 
-use super::import_plan;
+use super::{import_plan, import_words};
 use crate::console::fields::Fields;
 use crate::console::form::{Form, Upload};
 use crate::console::html::blocks::{self, Tone};
@@ -52,20 +52,20 @@ fn filled_form(request: &PageRequest, fields: &Fields, notice: &Markup) -> Page 
                     "Up to " (LARGEST_FILE >> 20) " MiB. A CSV file or an .xlsx workbook has the columns group, role and scope."
                 }
             }
-            (inputs::select(fields, "format", "Format", formats))
+            (inputs::select(fields, "format", import_words::FORMAT, formats))
             details open[uses_more_options] {
                 summary { "More options" }
                 div.stack {
-                    (inputs::scope(fields, "Only this scope, or the one that the file stands for", "All scopes"))
-                    (renaming_field(fields, "roles", "Rename roles"))
-                    (renaming_field(fields, "scopes", "Rename scopes or orgs"))
+                    (inputs::scope(fields, import_words::SCOPE, "All, or the one that the file stands for"))
+                    (renaming_field(fields, "roles", import_words::RENAME_ROLES))
+                    (renaming_field(fields, "scopes", import_words::RENAME_SCOPES))
                     label.check {
                         input type="checkbox" name="prune" checked[fields.has("prune")];
-                        "Also remove the grants that the file does not have, in the scopes that it names"
+                        (import_words::PRUNE) ": those that the file does not have, in the scopes that it names"
                     }
                     label.check {
                         input type="checkbox" name="exact" checked[fields.has("exact")];
-                        "The file is the whole truth: remove them in the scopes that it omits too"
+                        (import_words::EXACT) ": remove them in the scopes that it omits too"
                     }
                     (inputs::text(fields, "max_losses", "Most people who may lose a role", "No limit"))
                     (inputs::text(fields, "max_gains", "Most people who may gain a role", "No limit"))
@@ -97,7 +97,10 @@ pub(super) async fn plan(call: Call) -> Reply {
 fn plan_or_form(request: &PageRequest, form: &Form, notice: &Markup) -> Page {
     match plan_page(request, form, notice) {
         Ok(page) => page,
-        Err(problem) => filled_form(request, &form.fields, &blocks::problem(&problem)).with_status(problem.status),
+        Err(problem) => {
+            let problem = Problem::new(problem.status, import_words::for_the_form(&problem.detail));
+            filled_form(request, &form.fields, &blocks::problem(&problem)).with_status(problem.status)
+        }
     }
 }
 

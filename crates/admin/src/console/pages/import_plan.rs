@@ -4,6 +4,7 @@ use maud::{Markup, html};
 use rolebridge_core::plan::{AccessCheck, Action, Difference, Effect, NotCarried, PlannedChange, Thing};
 use rolebridge_gateway::migrate::MigrationReport;
 
+use super::import_words::for_the_form;
 use crate::console::fields::Fields;
 use crate::console::html::blocks::{self, Tone, badge};
 use crate::console::html::paging::Paging;
@@ -30,7 +31,7 @@ pub(super) fn page(
             @if let Some(reason) = &report.over_limit {
                 (blocks::notice(Tone::Bad, html! { "This plan cannot be applied: " (reason) "." }))
             }
-            @for warning in &report.plan.warnings { (blocks::notice(Tone::Warning, warning)) }
+            @for warning in &report.plan.warnings { (blocks::notice(Tone::Warning, for_the_form(warning))) }
             h2 { "Changes" }
             (changes(fields, &plan.changes))
             @if let Some(impact) = report.plan.impact.as_ref().filter(|_| !plan.changes.is_empty()) {
@@ -46,7 +47,7 @@ pub(super) fn page(
                 h2 { "People whose access differs" }
                 (people_affected(request, fields, check, report.plan.people_affected))
             }
-            @for note in &plan.notes { (blocks::notice(Tone::Plain, note)) }
+            @for note in &plan.notes { (blocks::notice(Tone::Plain, for_the_form(note))) }
             @if can_apply && plan.needs_acceptance() {
                 label.check.decision {
                     input type="checkbox" name="accept" required;
@@ -127,7 +128,7 @@ fn not_carried(fields: &Fields, items: &[NotCarried]) -> Markup {
             @if let Some(scope) = &item.scope { span.muted { " in " } (scope) }
         };
         let fate = if item.dropped { badge(Tone::Bad, "left out") } else { badge(Tone::Warning, "differs") };
-        [fate, what, html! { (wording::sentence(&item.reason)) }]
+        [fate, what, html! { (wording::sentence(&for_the_form(&item.reason))) }]
     });
     html! { (blocks::table(["Fate", "What", "Why"], rows)) (paging.buttons()) }
 }
@@ -135,13 +136,13 @@ fn not_carried(fields: &Fields, items: &[NotCarried]) -> Markup {
 fn people_affected(request: &PageRequest, fields: &Fields, check: &AccessCheck, total: usize) -> Markup {
     let paging = Paging::new(fields, "people", check.differences.len());
     let rows = paging.slice(&check.differences).map(|difference| {
-        let person = names::user(request.view(), &difference.user, &difference.provider);
+        let person = names::user(request, &difference.user, &difference.provider);
         let scope = difference.scope.as_deref().unwrap_or("Everywhere");
         [person, role_difference(difference), html! { (scope) }]
     });
     html! {
         @for reason in &check.unchecked {
-            (blocks::notice(Tone::Warning, html! { "Could not check: " (reason) "." }))
+            (blocks::notice(Tone::Warning, html! { "Could not check: " (for_the_form(reason)) "." }))
         }
         @if !check.differences.is_empty() {
             p {

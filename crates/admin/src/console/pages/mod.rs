@@ -1,6 +1,9 @@
 //! The pages, and the forms that they post.
 
 mod add_grant;
+mod add_role;
+mod add_scope;
+mod add_token;
 mod completion;
 pub(super) mod error;
 mod grant;
@@ -9,39 +12,57 @@ mod health;
 mod history;
 mod import;
 mod import_plan;
+mod import_words;
 mod people;
 mod person;
 mod remove_grant;
 mod revision;
+mod roles;
 mod scope;
 mod scopes;
 pub(super) mod sign_in;
+mod tokens;
 
 use rolebridge_gateway::{LONG_READS, Need, PLANS, Route};
 
 use super::{Call, Console, Reply, render};
-use crate::permissions::{READ, WRITE};
+use crate::permissions::{ADMINISTER, READ, WRITE};
 
 pub(super) fn routes() -> Vec<Route<Console>> {
     vec![
-        Route::get("/", Need::AnonymousOr(READ.permissions()), "The mappings, or the sign-in page", home),
+        Route::get("/", Need::AnonymousOr(READ.permissions()), "The grants, or the sign-in page", home),
         Route::get("/sign-in", Need::Nothing, "Sign in with a one-time code", sign_in::with_code),
         Route::post("/sign-in", Need::Nothing, "Sign in with a token", sign_in::with_token),
         Route::post("/sign-out", Need::Token, "Sign out", sign_in::sign_out),
-        Route::get("/mapping", READ, "One mapping in each dialect", |call| render::page(call, grant::page)),
-        Route::get("/mapping/new", WRITE, "The form for a new mapping", |call| render::page(call, add_grant::form)),
-        Route::get("/mapping/add", WRITE, "Who would gain by a mapping", |call| render::page(call, add_grant::preview)),
-        Route::post("/mapping/add", WRITE, "Add a mapping", add_grant::add),
-        Route::get("/mapping/remove", WRITE, "Who would lose with a mapping", |call| {
+        Route::get("/mapping", READ, "One grant in each dialect", |call| render::page(call, grant::page)),
+        Route::get("/mapping/new", WRITE, "The form for a new grant", |call| render::page(call, add_grant::form)),
+        Route::get("/mapping/add", WRITE, "Who would gain by a grant", |call| render::page(call, add_grant::preview)),
+        Route::post("/mapping/add", WRITE, "Add a grant", add_grant::add),
+        Route::get("/mapping/remove", WRITE, "Who would lose with a grant", |call| {
             render::page(call, remove_grant::preview)
         }),
-        Route::post("/mapping/remove", WRITE, "Remove a mapping", remove_grant::remove),
+        Route::post("/mapping/remove", WRITE, "Remove a grant", remove_grant::remove),
         Route::get("/complete/groups", WRITE, "Groups that fit some text", completion::complete_group),
         Route::get("/complete/scopes", READ, "Scopes that fit some text", completion::complete_scope),
         Route::get("/people", READ, "The people", |call| render::page(call, people::page)),
         Route::get("/person", READ, "What a person holds, and why", |call| render::page(call, person::page)),
         Route::get("/scopes", READ, "The tree of scopes", |call| render::page(call, scopes::page)),
         Route::get("/scope", READ, "Who holds what in a scope", |call| render::page(call, scope::page)),
+        Route::get("/scope/new", WRITE, "The form for a new scope", |call| render::page(call, add_scope::form)),
+        Route::get("/scope/add", WRITE, "Who would hold a role in a new scope", |call| {
+            render::page(call, add_scope::preview)
+        }),
+        Route::post("/scope/add", WRITE, "Add a scope", add_scope::add),
+        Route::get("/roles", READ, "The roles", |call| render::page(call, roles::page)),
+        Route::get("/role/new", WRITE, "The form for a new role", |call| render::page(call, add_role::form)),
+        Route::post("/role/add", WRITE, "Add a role", add_role::add),
+        Route::get("/tokens", ADMINISTER, "The tokens", |call| render::page(call, tokens::page)),
+        Route::get("/token/new", ADMINISTER, "The form for a new token", |call| render::page(call, add_token::form)),
+        Route::post("/token/add", ADMINISTER, "Make a token, and show its secret once", add_token::add),
+        Route::get("/token/revoke", ADMINISTER, "A token that is to be revoked", |call| {
+            render::page(call, tokens::preview_revoking)
+        }),
+        Route::post("/token/revoke", ADMINISTER, "Revoke a token", tokens::revoke),
         Route::get("/history", READ, "The revisions", |call| render::heavy_page(call, &LONG_READS, history::page)),
         Route::get("/revision", READ, "What a revision changed", |call| {
             render::heavy_page(call, &LONG_READS, revision::page)
@@ -51,8 +72,8 @@ pub(super) fn routes() -> Vec<Route<Console>> {
         }),
         Route::post("/revision/revert", WRITE, "Revert a revision", revision::revert),
         Route::get("/health", READ, "The directories and the findings", |call| render::page(call, health::page)),
-        Route::post("/health/read", WRITE, "Read a directory", health::sync),
-        Route::post("/health/accept", WRITE, "Accept a held read", health::accept),
+        Route::post("/health/read", WRITE, "Sync a directory", health::sync),
+        Route::post("/health/accept", WRITE, "Accept a held snapshot", health::accept),
         Route::get("/import", READ, "The form for an import", |call| render::page(call, import::form)),
         Route::post("/import", READ, "Plan an import", import::plan).body_limit(import::LARGEST_FORM),
         Route::post("/import/apply", WRITE, "Apply a planned import", import::apply).body_limit(import::LARGEST_FORM),

@@ -1,9 +1,9 @@
 //! Finding a person.
 
 use maud::{Markup, html};
-use rolebridge_core::{Access, Folded, Person, View};
+use rolebridge_core::{Access, Folded, Person, ScopeNode, View};
 
-use crate::console::html::paging::Paging;
+use crate::console::html::list::{List, SortKey};
 use crate::console::html::{Page, PageResult, Section, blocks, inputs, names, wording};
 use crate::console::page_request::PageRequest;
 use crate::holders::{grants_in_force, reached_by};
@@ -16,25 +16,25 @@ pub(super) fn page(request: &PageRequest) -> PageResult {
     people.retain(|person| name_contains(person, &typed));
     let is_limited = view.limit().is_some();
     let subtitle = if is_limited {
-        "Everyone whom a mapping in your scopes, or above them, reaches."
+        "Everyone whom a grant in your scopes, or above them, reaches."
     } else {
         "Everyone in the directories. Choose a person to see what they hold, and why."
     };
     let why_nobody =
-        if is_limited { "No mapping in your scopes reaches anyone." } else { "People come from a directory." };
+        if is_limited { "No grant in your scopes reaches anyone." } else { "People come from a directory." };
     let body = html! {
         (blocks::heading("People", subtitle, ""))
         @if is_anyone_known {
-            (inputs::search_form("/people", inputs::text(&request.query, "q", "Search", "User name or full name")))
+            (inputs::search_form(request, inputs::text(&request.query, "q", "Search", "User name, full name or mail")))
             @if people.is_empty() {
                 (blocks::empty_state("Nobody fits", html! {
-                    "Try part of the name, or " a href="/people" { "show everyone" } "."
+                    "Try part of the name, or " a href=(request.link("/people", [])) { "show everyone" } "."
                 }))
             } @else {
                 (list(request, people))
             }
         } @else {
-            (blocks::empty_state("No people yet", html! {
+            (blocks::nobody(view, "No people yet", html! {
                 (why_nobody) " " a href="/health" { "Health" } " shows how the directories stand."
             }))
         }
@@ -42,11 +42,14 @@ pub(super) fn page(request: &PageRequest) -> PageResult {
     Ok(Page::new(Section::People, "People", body))
 }
 
-/// Whether the text is part of the user name or the full name.
+/// Whether the text is part of the user name, the full name or the mail address.
 pub(super) fn name_contains(person: &Person<'_>, typed: &Folded) -> bool {
     let user = person.user();
     let contains = |name: &str| Folded::new(name).as_str().contains(typed.as_str());
-    typed.as_str().is_empty() || contains(user.name()) || user.display_name().is_some_and(contains)
+    typed.as_str().is_empty()
+        || contains(user.name())
+        || user.display_name().is_some_and(contains)
+        || user.email().is_some_and(contains)
 }
 
 /// Everyone, or for a limited token those whom a grant in its scopes reaches, or one that they inherit.
@@ -57,14 +60,35 @@ fn listed_people(view: &View) -> Vec<Person<'_>> {
     reached_by(view, view.grants().chain(inherited))
 }
 
-/// A table of people, with how many roles each holds.
-pub(super) fn list(request: &PageRequest, mut people: Vec<Person<'_>>) -> Markup {
-    people.sort_by_cached_key(|person| (person.user().name(), person.provider()));
-    let view = request.view();
-    let paging = Paging::new(&request.query, "page", people.len());
-    let rows = paging.slice(&people).map(|person| {
-        let roles = Access::of(&view.holdings(person, None)).len();
-        [names::person(view, person), html! { span.muted { (wording::count(roles, "role", "roles")) } }]
+/// A list of people with their names, to which the caller adds columns.
+pub(super) fn named<'a, 'p: 'a>(request: &'a PageRequest, people: Vec<Person<'p>>) -> List<'a, Person<'p>> {
+    let name = |person: &Person<'_>| SortKey::text(person.user().name());
+    List::new(request, ["person", "people"], people).sortable("Person", name, |person| names::person(request, person))
+}
+
+/// People, with how many roles each holds.
+pub(super) fn list(request: &PageRequest, people: Vec<Person<'_>>) -> Markup {
+    let mail = |person: &Person<'_>| person.user().email().map_or(SortKey::Missing, SortKey::text);
+    let list = named(request, people)
+        .sortable("Mail", mail, |person| html! { @if let Some(mail) = person.user().email() { bdi { (mail) } } })
+        // Not sortable: each person may hold thousands of roles, so they are looked up for one page only.
+        .column("Holds", |person| {
+            let roles = Access::of(&request.view().holdings(person, None)).len();
+            html! { span.muted.whole { (wording::count(roles, "role", "roles")) } }
+        });
+    list.draw()
+}
+
+/// People, with their roles in one scope of `view`.
+pub(super) fn holders(request: &PageRequest, view: &View, scope: &ScopeNode, people: Vec<Person<'_>>) -> Markup {
+    let role = |access: Access<'_>| {
+        html! {
+            (names::role(access.role))
+            @if access.scope != scope.path() { span.muted { " from " } (names::scope(request, access.scope)) }
+        }
+    };
+    let list = named(request, people).column("Roles", |person| {
+        blocks::short_list(Access::of(&view.holdings(person, Some(scope))).into_iter().rev().map(role))
     });
-    html! { (blocks::table(["Person", "Holds"], rows)) (paging.links(request)) }
+    list.draw()
 }

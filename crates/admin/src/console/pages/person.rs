@@ -36,7 +36,7 @@ pub(super) fn page(request: &PageRequest) -> PageResult {
     let subtitle = html! { bdi { (user.name()) } " in " (person.provider()) " · " (role_count) };
     let scope_form = html! {
         @if query.has("scope") || holdings.len() > GRANTS_ON_A_PAGE {
-            (inputs::search_form("/person", html! {
+            (inputs::search_form(request, html! {
                 (inputs::hidden([("name", query.untrimmed("name")), ("provider", person.provider())]))
                 (inputs::scope(query, "What holds in the scope", "Any scope"))
             }))
@@ -58,7 +58,7 @@ pub(super) fn page(request: &PageRequest) -> PageResult {
         } @else if person.directory.expired {
             (blocks::notice(Tone::Warning, "The last good read of this directory is too old, so its people hold nothing."))
         } @else if holdings.is_empty() {
-            (blocks::empty_state("No roles", "No mapping here names a group that this person is in."))
+            (blocks::empty_state("No roles", "No grant here names a group that this person is in."))
         } @else {
             (roles(request, &person, &holdings))
         }
@@ -74,7 +74,7 @@ fn roles(request: &PageRequest, person: &Person<'_>, holdings: &[Holding<'_>]) -
     let paths = paging.slice(holdings).map(|holding| grant_path(view, person, holding));
     let rows = paging.slice(holdings).map(|holding| {
         let role = names::role(&holding.role.name);
-        let scope = names::scope(view, holding.scope.path());
+        let scope = names::scope(request, holding.scope.path());
         [role, scope, group_chain(view, person, holding)]
     });
     html! {

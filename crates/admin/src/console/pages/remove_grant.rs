@@ -11,7 +11,7 @@ use crate::console::{Call, Reply, links, response};
 use crate::grant_spec::GrantSpec;
 use crate::problem::Problem;
 
-const TITLE: &str = "Remove this mapping?";
+const TITLE: &str = "Remove this grant?";
 
 pub(super) fn preview(request: &PageRequest) -> PageResult {
     let view = request.view();
@@ -21,7 +21,7 @@ pub(super) fn preview(request: &PageRequest) -> PageResult {
     let why_none = "It gives nobody a role that they do not also hold in another way.";
     let body = html! {
         (blocks::heading(TITLE, "It goes from every dialect. The history can bring it back.", ""))
-        (summary(view, &spec)?)
+        (summary(request, &spec)?)
         @if spellings > 1 {
             (blocks::notice(Tone::Warning, html! {
                 "The group was given this role here " (spellings) " times, "
@@ -32,7 +32,7 @@ pub(super) fn preview(request: &PageRequest) -> PageResult {
         form.actions.decision method="post" action="/mapping/remove" {
             (request.csrf_field())
             (inputs::hidden(request.query.pick(&["scope", "grant"])))
-            button.danger { "Remove the mapping" }
+            button.danger { "Remove the grant" }
             a.button href=[links::grant("/mapping", view, grant)] { "Keep it" }
         }
     };

@@ -65,12 +65,10 @@ pub(super) fn preview(request: &PageRequest) -> PageResult {
         @match outcome {
             Ok(outcome) => {
                 (impact::preview(request, &outcome, "Everyone keeps the roles that they hold now."))
-                form.actions.decision method="post" action="/revision/revert" {
-                    (request.csrf_field())
-                    (inputs::hidden(request.query.pick(&["number"])))
+                (inputs::decision(request, "/revision/revert", request.query.pick(&["number"]), html! {
                     button.danger { "Revert revision " (number) }
                     a.button href=(links::revision(number)) { "Keep it" }
-                }
+                }))
             }
             Err(error) => {
                 (blocks::problem(&Problem::invalid(format!("it cannot be reverted: {error}"))))

@@ -2,15 +2,14 @@
 
 use foldhash::HashSet;
 use maud::{Markup, html};
-use rolebridge_core::{Access, Folded, Grant, ScopeNode, View};
+use rolebridge_core::{Folded, Grant, ScopeNode};
 
 use super::{people, scopes};
 use crate::console::html::blocks::{self, Tone};
-use crate::console::html::paging::Paging;
 use crate::console::html::{Page, PageResult, Section, inputs, names, wording};
 use crate::console::links;
 use crate::console::page_request::PageRequest;
-use crate::holders::{self, grants_in_force, reached_by};
+use crate::holders::{grants_in_force, reached_by};
 
 const MOST_CHILDREN_SHOWN: usize = 12;
 
@@ -18,14 +17,15 @@ pub(super) fn page(request: &PageRequest) -> PageResult {
     let view = request.view();
     let scope = view.scope_at(request.query.text("path"))?;
     let path = scope.path();
-    let grants = wording::count(view.grants_in(scope.id).count(), "mapping", "mappings");
+    let grants = wording::count(scopes::grant_count(view, scope), "grant", "grants");
     let subtitle = html! {
         "Scope " (scope.id.0) " · "
-        a href=(links::to("/", [("scope", path)])) { (grants) } " made here"
+        a href=(request.link("/", [("scope", path)])) { (grants) } " made here"
     };
     let add_button = html! {
         @if request.may_write() && scope.is_active() {
-            a.button href=(links::to("/mapping/new", [("scope", path)])) { "Add a mapping here" }
+            a.button href=(links::to("/mapping/new", [("scope", path)])) { "Add a grant here" }
+            a.button href=(links::to("/scope/new", [("path", &*format!("{path}/"))])) { "Add a scope below" }
         }
     };
     let body = html! {
@@ -33,8 +33,8 @@ pub(super) fn page(request: &PageRequest) -> PageResult {
         div.beside {
             section.card {
                 h2 { "Place in the tree" }
-                (tree(view, scope))
-                (blocks::facts([("Known as", scopes::aliases(scope))]))
+                (tree(request, scope))
+                (blocks::facts([("Known as", names::aliases(&scope.aliases))]))
             }
             section { h2 { "Who holds what here" } (holders(request, scope)) }
         }
@@ -43,25 +43,25 @@ pub(super) fn page(request: &PageRequest) -> PageResult {
 }
 
 /// Nested lists: the scope's ancestors, the scope, and its children.
-fn tree(view: &View, scope: &ScopeNode) -> Markup {
+fn tree(request: &PageRequest, scope: &ScopeNode) -> Markup {
     let mut nested = html! {
         strong aria-current="page" { (scope.segment.as_str()) }
-        (children(view, scope))
+        (children(request, scope))
     };
-    for ancestor in view.lineage(scope).skip(1) {
-        nested = html! { (segment_link(view, ancestor)) ul { li { (nested) } } };
+    for ancestor in request.view().lineage(scope).skip(1) {
+        nested = html! { (segment_link(request, ancestor)) ul { li { (nested) } } };
     }
     html! { ul.tree { li { (nested) } } }
 }
 
-fn children(view: &View, scope: &ScopeNode) -> Markup {
-    let children: Vec<_> = view.children(Some(scope.id)).collect();
+fn children(request: &PageRequest, scope: &ScopeNode) -> Markup {
+    let children: Vec<_> = request.view().children(Some(scope.id)).collect();
     let not_shown = children.len().saturating_sub(MOST_CHILDREN_SHOWN);
-    let all_below = links::to("/scopes", [("q", format!("{}/", scope.path()).as_str())]);
+    let all_below = request.link("/scopes", [("q", format!("{}/", scope.path()).as_str())]);
     html! {
         @if !children.is_empty() {
             ul {
-                @for child in children.iter().take(MOST_CHILDREN_SHOWN) { li { (segment_link(view, child)) } }
+                @for child in children.iter().take(MOST_CHILDREN_SHOWN) { li { (segment_link(request, child)) } }
                 @if not_shown > 0 {
                     li { a href=(all_below) { (wording::number(not_shown)) " more…" } }
                 }
@@ -71,8 +71,8 @@ fn children(view: &View, scope: &ScopeNode) -> Markup {
 }
 
 /// The last part of a scope's path. It leads nowhere if the scope is outside the token's limit.
-fn segment_link(view: &View, scope: &ScopeNode) -> Markup {
-    let address = view.reaches(scope.id).then(|| links::scope(scope.path()));
+fn segment_link(request: &PageRequest, scope: &ScopeNode) -> Markup {
+    let address = request.view().reaches(scope.id).then(|| request.link("/scope", [("path", scope.path())]));
     html! { a href=[address] { (scope.segment.as_str()) } }
 }
 
@@ -87,12 +87,11 @@ fn holders(request: &PageRequest, scope: &ScopeNode) -> Markup {
             "This scope is marked for deletion, and gives nothing until it is restored.",
         );
     }
-    // Only the people of one page have their roles looked up: each may hold thousands.
     let unlimited = view.without_limit();
     let grants: Vec<_> = grants_in_force(&unlimited, scope).collect();
     let mut holders = reached_by(view, grants.iter().copied());
     if holders.is_empty() {
-        return blocks::empty_state("Nobody yet", "No mapping here or further up reaches anyone in a directory.");
+        return blocks::nobody(view, "Nobody yet", "No grant here or further up reaches anyone in a directory.");
     }
     // The search text is a part of the person's name, or the whole name of one of their roles.
     let typed = Folded::new(request.query.text("q"));
@@ -101,28 +100,15 @@ fn holders(request: &PageRequest, scope: &ScopeNode) -> Markup {
     let with_role: HashSet<_> = with_role.iter().map(|person| (person.provider(), person.ix)).collect();
     holders
         .retain(|person| people::name_contains(person, &typed) || with_role.contains(&(person.provider(), person.ix)));
-    holders::sort(&mut holders);
-
-    let paging = Paging::new(&request.query, "page", holders.len());
-    let rows = paging.slice(&holders).map(|person| {
-        let roles = Access::of(&view.holdings(person, Some(scope))).into_iter().rev().map(|access| {
-            html! {
-                (names::role(access.role))
-                @if access.scope != scope.path() { span.muted { " from " } (names::scope(view, access.scope)) }
-            }
-        });
-        [names::person(view, person), blocks::short_list(roles)]
-    });
     html! {
-        (inputs::search_form("/scope", html! {
+        (inputs::search_form(request, html! {
             (inputs::hidden([("path", scope.path())]))
             (inputs::text(&request.query, "q", "Search", "A person or a role"))
         }))
         @if holders.is_empty() {
             (blocks::empty_state("Nobody fits", "Try part of a person’s name, or a role’s whole name."))
         } @else {
-            (blocks::table(["Person", "Roles"], rows))
-            (paging.links(request))
+            (people::holders(request, view, scope, holders))
         }
     }
 }

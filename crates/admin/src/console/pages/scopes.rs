@@ -1,55 +1,49 @@
 //! The tree of scopes.
 
 use maud::{Markup, html};
-use rolebridge_core::ScopeNode;
+use rolebridge_core::{ScopeNode, View};
 
 use crate::console::html::blocks::{self, Tone, badge};
-use crate::console::html::paging::Paging;
-use crate::console::html::{Page, PageResult, Section, inputs, wording};
-use crate::console::links;
+use crate::console::html::list::{List, SortKey};
+use crate::console::html::{Page, PageResult, Section, inputs, names};
 use crate::console::page_request::PageRequest;
-
-/// Each scope before those below it, and siblings by name.
-pub(super) fn in_tree_order(mut scopes: Vec<&ScopeNode>) -> Vec<&ScopeNode> {
-    // A zero byte sorts before any letter, so `a/b` comes before `a-b`.
-    scopes.sort_by_cached_key(|scope| scope.path().to_ascii_lowercase().replace('/', "\0"));
-    scopes
-}
 
 pub(super) fn page(request: &PageRequest) -> PageResult {
     let view = request.view();
     let typed = request.query.text("q").to_ascii_lowercase();
-    let matching = view.scopes().filter(|scope| scope.path().to_ascii_lowercase().contains(&typed));
-    let scopes = in_tree_order(matching.collect());
-    let paging = Paging::new(&request.query, "page", scopes.len());
-    let rows = paging.slice(&scopes).map(|scope| {
-        let parents = scope.path().strip_suffix(scope.segment.as_str()).unwrap_or_default();
-        [
-            html! {
-                a href=(links::scope(scope.path())) { span.muted { (parents) } (scope.segment.as_str()) }
-                @if !scope.is_active() { " " (badge(Tone::Warning, "suspended")) }
-            },
-            html! { (wording::number(view.grants_in(scope.id).count())) },
-            aliases(scope),
-        ]
-    });
+    let scopes: Vec<_> = view.scopes().filter(|scope| scope.path().to_ascii_lowercase().contains(&typed)).collect();
+    let add_button = html! { @if request.may_write() { a.button.primary href="/scope/new" { "Add a scope" } } };
     let body = html! {
-        (blocks::heading("Scopes", "A role held in a scope holds in those below it too.", ""))
-        (inputs::search_form("/scopes", inputs::text(&request.query, "q", "Search", "Part of a path")))
+        (blocks::heading("Scopes", "A role held in a scope holds in those below it too.", add_button))
+        (inputs::search_form(request, inputs::text(&request.query, "q", "Search", "Part of a path")))
         @if scopes.is_empty() {
-            (blocks::empty_state("No scope fits", html! { code { "rolebridge scope set PATH" } " makes one." }))
+            (blocks::empty_state("No scope fits", html! {
+                "Try a shorter part, or " a href=(request.link("/scopes", [])) { "show all scopes" } "."
+            }))
         } @else {
-            (blocks::table(["Scope", "Mappings", "Known as"], rows))
-            (paging.links(request))
+            (list(request, scopes))
         }
     };
     Ok(Page::new(Section::Scopes, "Scopes", body))
 }
 
-pub(super) fn aliases(scope: &ScopeNode) -> Markup {
+fn list(request: &PageRequest, scopes: Vec<&ScopeNode>) -> Markup {
+    List::new(request, ["scope", "scopes"], scopes)
+        .sortable("Scope", |scope| SortKey::path(scope.path()), |scope| path(request, scope))
+        .counted("Grants", |scope| grant_count(request.view(), scope))
+        .column("Known as", |scope| names::aliases(&scope.aliases))
+        .draw()
+}
+
+fn path(request: &PageRequest, scope: &ScopeNode) -> Markup {
+    let parents = scope.path().strip_suffix(scope.segment.as_str()).unwrap_or_default();
     html! {
-        @for (dialect, alias) in &scope.aliases {
-            div { bdi { (alias) } span.muted { " in " (wording::dialect(dialect)) } }
-        }
+        a href=(request.link("/scope", [("path", scope.path())])) { span.muted { (parents) } (scope.segment.as_str()) }
+        @if !scope.is_active() { " " (badge(Tone::Warning, "suspended")) }
     }
+}
+
+/// The grants made in a scope. The spellings of one grant count once.
+pub(super) fn grant_count(view: &View, scope: &ScopeNode) -> usize {
+    view.by_group(view.grants_in(scope.id)).iter().map(|group| group.roles().len()).sum()
 }
