@@ -7,6 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::gateway::Gateway;
+use crate::members::MembersKind;
 use crate::migrate::{Format, Remote};
 use crate::route_info::Need;
 
@@ -59,6 +60,11 @@ pub trait Dialect: Send + Sync + 'static {
 
     /// A new client for each of the product's APIs, for import and push.
     fn remotes(&self) -> Vec<Box<dyn Remote>> {
+        Vec::new()
+    }
+
+    /// The kinds of target whose members are written, in place of mappings.
+    fn members_kinds(&self) -> Vec<Arc<dyn MembersKind>> {
         Vec::new()
     }
 

@@ -19,6 +19,7 @@ mod history;
 mod http;
 pub mod jobs;
 mod long_list;
+pub mod members;
 mod metrics;
 pub mod migrate;
 mod openapi;

@@ -23,12 +23,18 @@ const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_');
 /// Sends requests to one target, with its token.
 #[derive(Clone)]
 pub struct Http<'a> {
-    agent: ureq::Agent,
-    base: &'a str,
-    token: String,
-    headers: Vec<(&'static str, String)>,
+    client: Client,
     progress: &'a Progress,
     supervisor: Option<Supervisor>,
+}
+
+/// Sends each request once.
+#[derive(Clone)]
+pub(crate) struct Client {
+    agent: ureq::Agent,
+    base: String,
+    token: String,
+    headers: Vec<(&'static str, String)>,
 }
 
 /// A target's answer.
@@ -43,33 +49,12 @@ pub struct Reply {
 
 impl<'a> Http<'a> {
     pub(super) fn new(
-        target: &'a Target,
-        (header, prefix): (&'static str, &str),
+        target: &Target,
+        header: (&'static str, &str),
         progress: &'a Progress,
     ) -> Result<Self, RemoteError> {
         let token = target.token().map_err(RemoteError)?;
-        let is_secure = target.url.scheme() == "https";
-        let trust = if is_secure { Trust::load(target.ca_file.as_deref()) } else { Ok(Trust::nobody()) };
-        let trust = trust.map_err(|error| RemoteError(format!("ca_file: {error}")))?;
-        let is_local = matches!(target.url.host_str(), Some("localhost" | "127.0.0.1" | "[::1]"));
-        let agent = ureq::Agent::config_builder()
-            .tls_config(trust.ureq_config())
-            // A proxy could read the token of a plain request.
-            .proxy(ureq::Proxy::try_from_env().filter(|_| is_secure && !is_local))
-            .user_agent(concat!("rolebridge/", env!("CARGO_PKG_VERSION")))
-            .timeout_connect(Some(Duration::from_secs(10)))
-            .timeout_global(Some(Duration::from_secs(120)))
-            .http_status_as_error(false)
-            .max_redirects(0);
-        let headers = vec![(header, format!("{prefix}{token}")), ("accept", "application/json".into())];
-        Ok(Self {
-            agent: agent.build().into(),
-            base: target.url.as_str().trim_end_matches('/'),
-            token,
-            headers,
-            progress,
-            supervisor: None,
-        })
+        Ok(Self { client: Client::new(target, header, token)?, progress, supervisor: None })
     }
 
     /// The same client, for a background job: it sends nothing once the job must end, and reports outages.
@@ -84,10 +69,11 @@ impl<'a> Http<'a> {
 
     /// A copy that sends this header, in place of any other of that name.
     pub fn with_header(&self, name: &'static str, value: &str) -> Self {
-        let mut http = self.clone();
-        http.headers.retain(|(other, _)| !other.eq_ignore_ascii_case(name));
-        http.headers.push((name, value.into()));
-        http
+        Self {
+            client: self.client.with_header(name, value),
+            progress: self.progress,
+            supervisor: self.supervisor.clone(),
+        }
     }
 
     /// Says what is being done. Fails once nobody waits for the result, so call it only where it is safe to stop.
@@ -105,7 +91,7 @@ impl<'a> Http<'a> {
     pub fn send(&self, method: Method, path: &str, body: Option<&Value>) -> Result<Reply, RemoteError> {
         let mut attempts = 0;
         loop {
-            let reply = self.supervised_attempt(&method, path, body)?;
+            let reply = self.client.send(self.supervisor.as_ref(), &method, path, body)?;
             attempts += 1;
             let now = jiff::Timestamp::now();
             let Some(wait) = retry::wait(&method, reply.status, &reply.headers, attempts, now) else {
@@ -118,14 +104,50 @@ impl<'a> Http<'a> {
             }
         }
     }
+}
 
-    fn supervised_attempt(&self, method: &Method, path: &str, body: Option<&Value>) -> Result<Reply, RemoteError> {
-        let Some(supervisor) = &self.supervisor else { return self.attempt(method, path, body) };
+impl Client {
+    pub(crate) fn new(
+        target: &Target,
+        (header, prefix): (&'static str, &str),
+        token: String,
+    ) -> Result<Self, RemoteError> {
+        let is_secure = target.url.scheme() == "https";
+        let trust = if is_secure { Trust::load(target.ca_file.as_deref()) } else { Ok(Trust::nobody()) };
+        let trust = trust.map_err(|error| RemoteError(format!("ca_file: {error}")))?;
+        let is_local = matches!(target.url.host_str(), Some("localhost" | "127.0.0.1" | "[::1]"));
+        let agent = ureq::Agent::config_builder()
+            .tls_config(trust.ureq_config())
+            // A proxy could read the token of a plain request.
+            .proxy(ureq::Proxy::try_from_env().filter(|_| is_secure && !is_local))
+            .user_agent(concat!("rolebridge/", env!("CARGO_PKG_VERSION")))
+            .timeout_connect(Some(Duration::from_secs(10)))
+            .timeout_global(Some(Duration::from_secs(120)))
+            .http_status_as_error(false)
+            .max_redirects(0);
+        let headers = vec![(header, format!("{prefix}{token}")), ("accept", "application/json".into())];
+        Ok(Self { agent: agent.build().into(), base: target.url.as_str().trim_end_matches('/').into(), token, headers })
+    }
+
+    pub(crate) fn with_header(&self, name: &'static str, value: &str) -> Self {
+        let mut client = self.clone();
+        client.headers.retain(|(other, _)| !other.eq_ignore_ascii_case(name));
+        client.headers.push((name, value.into()));
+        client
+    }
+
+    pub(crate) fn send(
+        &self,
+        supervisor: Option<&Supervisor>,
+        method: &Method,
+        path: &str,
+        body: Option<&Value>,
+    ) -> Result<Reply, RemoteError> {
+        let Some(supervisor) = supervisor else { return self.attempt(method, path, body) };
         supervisor.allow_request()?;
         let result = self.attempt(method, path, body);
         let reply = result.as_ref().ok();
-        let retry_after = reply.and_then(|reply| retry::retry_after(&reply.headers, jiff::Timestamp::now()));
-        supervisor.note_reply(reply.map(|reply| reply.status), retry_after);
+        supervisor.note_reply(reply.map(|reply| reply.status), reply.and_then(Reply::retry_after));
         result
     }
 
@@ -167,8 +189,16 @@ impl Reply {
 
     /// The reply, if it is a success.
     pub fn success(self) -> Result<Self, RemoteError> {
+        if (200..300).contains(&self.status) { Ok(self) } else { Err(RemoteError(self.in_words())) }
+    }
+
+    pub(crate) fn retry_after(&self) -> Option<Duration> {
+        retry::retry_after(&self.headers, jiff::Timestamp::now())
+    }
+
+    /// The request and its answer, for a reply that is no success.
+    pub(crate) fn in_words(&self) -> String {
         let said = match self.status {
-            200..300 => return Ok(self),
             300..400 => "a redirect, which is never followed: correct the target's url".into(),
             _ => {
                 let start: String = self.body.chars().take(LONGEST_QUOTE).collect();
@@ -176,7 +206,7 @@ impl Reply {
             }
         };
         let wait = self.header("retry-after").map(|wait| format!(" (Retry-After: {wait})")).unwrap_or_default();
-        Err(RemoteError(format!("{} answered {}{wait} {said}", self.request, self.status).trim_end().into()))
+        format!("{} answered {}{wait} {said}", self.request, self.status).trim_end().into()
     }
 
     /// The body of a success. A login page, or anything else that is not a `T`, is an error.

@@ -33,6 +33,7 @@ pub use deprecated::{Exported, Interest, Options, Report};
 pub use error::{Fault, MigrateError, RemoteError};
 pub use export::ExportReport;
 pub use format::{File, Format};
+pub(crate) use http::Client;
 pub use http::{Http, Method, Reply};
 pub use json::{JsonFile, has_json_key, json_list};
 pub use places::WantedPlaces;

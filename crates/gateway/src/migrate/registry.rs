@@ -11,6 +11,7 @@ use super::remote::Remote;
 use super::request::{Direction, MigrationOptions};
 use super::settings::{Settings, Tables, Target, TargetSettings};
 use crate::dialect::Dialect;
+use crate::members::{self, MembersKind};
 
 pub(super) struct Registry {
     formats: Vec<Arc<dyn Format>>,
@@ -56,11 +57,8 @@ impl Registry {
         let mut names = Vec::new();
         for target in &self.settings.targets {
             let refuse = |fault: &str| Err(format!("target {:?}: {fault}", target.name));
-            if let Err(error) = self.new_remote(target) {
-                return refuse(&error.to_string());
-            }
-            if !target.has_one_token() {
-                return refuse("give one of token_file and token_env");
+            if let Err(fault) = self.check_target(target) {
+                return refuse(&fault);
             }
             if names.contains(&target.name()) {
                 return refuse("two targets have this name");
@@ -68,6 +66,20 @@ impl Registry {
             names.push(target.name());
         }
         Ok(())
+    }
+
+    fn check_target(&self, target: &Target) -> Result<(), String> {
+        if let Some(kind) = self.members_kind(target) {
+            return members::check_target(target, &*kind);
+        }
+        self.new_remote(target).map_err(|error| error.to_string())?;
+        if let Some(key) = target.members_key() {
+            return Err(format!(
+                "a target of the kind {} takes no {key}: that is for one that writes members",
+                target.kind
+            ));
+        }
+        target.check_tokens()
     }
 
     fn check_table_names(&self) -> Result<(), String> {
@@ -82,7 +94,20 @@ impl Registry {
     }
 
     pub(super) fn kinds(&self) -> Vec<&'static str> {
-        self.format_names().chain(self.new_remotes().map(|remote| remote.kind())).collect()
+        self.format_names().chain(self.target_kinds()).collect()
+    }
+
+    fn target_kinds(&self) -> impl Iterator<Item = &'static str> {
+        self.new_remotes().map(|remote| remote.kind()).chain(self.members_kinds().map(|kind| kind.kind()))
+    }
+
+    fn members_kinds(&self) -> impl Iterator<Item = Arc<dyn MembersKind>> {
+        self.dialects.iter().flat_map(|dialect| dialect.members_kinds())
+    }
+
+    /// The target's kind, if it writes members and not mappings.
+    pub(super) fn members_kind(&self, target: &Target) -> Option<Arc<dyn MembersKind>> {
+        self.members_kinds().find(|kind| kind.kind() == target.kind)
     }
 
     fn new_remotes(&self) -> impl Iterator<Item = Box<dyn Remote>> {
@@ -90,9 +115,14 @@ impl Registry {
     }
 
     pub(super) fn new_remote(&self, target: &Target) -> Result<Box<dyn Remote>, MigrateError> {
+        if self.members_kind(target).is_some() {
+            let Target { name, kind, .. } = target;
+            return Err(MigrateError::invalid(format!(
+                "the target {name:?} is of the kind {kind}, which has members and no mappings: it can only be pushed to"
+            )));
+        }
         let found = self.new_remotes().find(|remote| remote.kind() == target.kind);
-        let mut remote =
-            found.ok_or_else(|| unknown("kind", &target.kind, self.new_remotes().map(|remote| remote.kind())))?;
+        let mut remote = found.ok_or_else(|| unknown("kind", &target.kind, self.target_kinds()))?;
         let providers = self.providers(&[&target.name, &target.kind])?;
         remote.configure(&TargetSettings { providers, group_ids: target.group_ids }).map_err(MigrateError::invalid)?;
         Ok(remote)

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use rolebridge_core::plan::Providers;
+use rolebridge_members::MatchBy;
 use serde::{Deserialize, Deserializer, de};
 use url::Url;
 
@@ -28,7 +29,15 @@ pub struct Target {
     token_file: Option<PathBuf>,
     token_env: Option<String>,
     pub(super) ca_file: Option<PathBuf>,
-    pub(super) group_ids: Option<GroupIds>,
+    pub(crate) group_ids: Option<GroupIds>,
+    #[serde(default)]
+    pub(crate) scopes: Vec<String>,
+    #[serde(rename = "match")]
+    pub(crate) match_by: Option<MatchBy>,
+    #[serde(default)]
+    org_token_files: BTreeMap<String, PathBuf>,
+    #[serde(default)]
+    org_token_envs: BTreeMap<String, String>,
     #[serde(default)]
     auto: bool,
     #[serde(default)]
@@ -98,35 +107,83 @@ impl Target {
 
     /// Makes its relative paths start at the configuration's folder.
     pub fn resolve_paths(&mut self, folder: &Path) {
-        for path in [&mut self.token_file, &mut self.ca_file].into_iter().flatten() {
+        for path in
+            [&mut self.token_file, &mut self.ca_file].into_iter().flatten().chain(self.org_token_files.values_mut())
+        {
             *path = folder.join(&*path);
         }
     }
 
-    pub(super) fn has_one_token(&self) -> bool {
+    pub(crate) fn has_one_token(&self) -> bool {
         self.token_file.is_some() != self.token_env.is_some()
     }
 
-    /// Looked up for every use, so that a new token file needs no restart.
-    pub(super) fn token(&self) -> Result<String, String> {
-        let text = match &self.token_file {
-            Some(path) => read_token_file(path)?,
-            // The error leaves out the name: with `token_env = "$TOKEN"` in a template, the name is the token.
-            None => std::env::var(self.token_env.as_deref().unwrap_or_default())
-                .map_err(|_| "the variable that token_env names is not set for the server")?,
-        };
-        let token = text.trim();
-        if token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic()) {
-            return Err("its token is empty, or is more than one word".into());
+    pub(crate) fn has_org_tokens(&self) -> bool {
+        !self.org_token_files.is_empty() || !self.org_token_envs.is_empty()
+    }
+
+    /// Fails unless it has a token, and each token has one source.
+    pub(crate) fn check_tokens(&self) -> Result<(), String> {
+        if let Some(org) = self.org_token_files.keys().find(|org| self.org_token_envs.contains_key(*org)) {
+            return Err(format!("the org {org} is in both org_token_files and org_token_envs"));
         }
-        Ok(token.into())
+        let has_only_org_tokens = self.has_org_tokens() && self.token_file.is_none() && self.token_env.is_none();
+        if self.has_one_token() || has_only_org_tokens {
+            Ok(())
+        } else {
+            Err("give one of token_file and token_env".into())
+        }
+    }
+
+    /// The first key that it sets, and that only a members target takes.
+    pub(super) fn members_key(&self) -> Option<&'static str> {
+        let keys = [
+            ("scopes", !self.scopes.is_empty()),
+            ("match", self.match_by.is_some()),
+            ("org_token_files", !self.org_token_files.is_empty()),
+            ("org_token_envs", !self.org_token_envs.is_empty()),
+        ];
+        keys.into_iter().find_map(|(key, is_set)| is_set.then_some(key))
+    }
+
+    /// Looked up for every use, so that a new token file needs no restart.
+    pub(crate) fn token(&self) -> Result<String, String> {
+        match &self.token_file {
+            Some(path) => token_in_file("token_file", path),
+            None => token_in_variable("token_env", self.token_env.as_deref().unwrap_or_default()),
+        }
+    }
+
+    /// Each org that has a token of its own, with that token.
+    pub(crate) fn org_tokens(&self) -> impl Iterator<Item = (&str, Result<String, String>)> {
+        let files = self
+            .org_token_files
+            .iter()
+            .map(|(org, path)| (org.as_str(), token_in_file(&format!("org_token_files.{org}"), path)));
+        let variables = self
+            .org_token_envs
+            .iter()
+            .map(|(org, name)| (org.as_str(), token_in_variable(&format!("org_token_envs.{org}"), name)));
+        files.chain(variables)
     }
 }
 
-fn read_token_file(path: &Path) -> Result<String, String> {
-    let bytes = std::fs::read(path).map_err(|error| format!("cannot read token_file {path:?}: {error}"))?;
-    let text = rolebridge_core::decode_text(&bytes).map_err(|error| format!("token_file {path:?}: {error}"))?;
-    Ok(text.into())
+fn token_in_file(key: &str, path: &Path) -> Result<String, String> {
+    let bytes = std::fs::read(path).map_err(|error| format!("cannot read {key} {path:?}: {error}"))?;
+    one_word(&rolebridge_core::decode_text(&bytes).map_err(|error| format!("{key} {path:?}: {error}"))?)
+}
+
+fn token_in_variable(key: &str, name: &str) -> Result<String, String> {
+    // The error leaves out the name: with `token_env = "$TOKEN"` in a template, the name is the token.
+    one_word(&std::env::var(name).map_err(|_| format!("the variable that {key} names is not set for the server"))?)
+}
+
+fn one_word(text: &str) -> Result<String, String> {
+    let token = text.trim();
+    if token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic()) {
+        return Err("its token is empty, or is more than one word".into());
+    }
+    Ok(token.into())
 }
 
 /// Our names, each with the product's. They serve both directions.
