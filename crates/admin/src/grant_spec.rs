@@ -1,6 +1,7 @@
 //! Giving a group a role and taking it away. The native API and the console share this.
 
-use rolebridge_core::{Error, Grant, GrantId, RoleId, ScopeId, Subject, Transaction, View};
+use jiff::Timestamp;
+use rolebridge_core::{Error, Grant, GrantId, GrantTerms, RoleId, ScopeId, Subject, Transaction, View, parse_until};
 
 /// The dialect of the grants that the native API and the console make.
 pub(crate) const NATIVE_DIALECT: &str = "native";
@@ -12,6 +13,39 @@ pub(crate) struct GrantSpec {
     pub(crate) scope: ScopeId,
     pub(crate) role: RoleId,
     pub(crate) subject: Subject,
+}
+
+/// What an admin says of a grant's end and reason. What they leave out stays as it is.
+#[derive(Default)]
+pub(crate) struct TermsEdit {
+    /// `Some(None)` takes the end away.
+    until: Option<Option<Timestamp>>,
+    /// A blank one takes the reason away.
+    reason: Option<String>,
+}
+
+impl TermsEdit {
+    /// An `until` of `never` takes the end away. A blank one is an error, as it may be a variable that was not set.
+    pub(crate) fn as_typed(until: Option<&str>, reason: Option<&str>, now: Timestamp) -> Result<Self, Error> {
+        let until = match until {
+            None => None,
+            Some(text) if text.trim().eq_ignore_ascii_case("never") => Some(None),
+            Some(text) => Some(Some(parse_until(text, now)?)),
+        };
+        Ok(Self { until, reason: reason.map(String::from) })
+    }
+
+    fn applied_to(&self, old: &GrantTerms) -> Result<GrantTerms, Error> {
+        GrantTerms::new(self.until.unwrap_or(old.until), self.reason.as_deref().or(old.reason.as_deref()))
+    }
+}
+
+/// Puts the reason for a revoke into the history. It is checked as the reason for a grant is.
+pub(crate) fn note_reason(tx: &mut Transaction, reason: Option<&str>) -> Result<(), Error> {
+    if let Some(reason) = GrantTerms::new(None, reason)?.reason {
+        tx.set_note(reason);
+    }
+    Ok(())
 }
 
 impl GrantSpec {
@@ -39,6 +73,27 @@ impl GrantSpec {
             tx.grant_as(NATIVE_DIALECT.into(), self.scope, &self.subject, &[self.role])?;
         }
         Ok(is_new)
+    }
+
+    /// [`add`](Self::add), and then sets the end and the reason of every grant that matches.
+    pub(crate) fn add_with_terms(&self, tx: &mut Transaction, change: &TermsEdit) -> Result<bool, Error> {
+        let is_new = self.add(tx)?;
+        for id in self.matching_grants(tx) {
+            let grant = tx.grant_numbered(self.scope, id);
+            let old = grant.and_then(|grant| tx.terms_of(grant)).cloned().unwrap_or_default();
+            let new = change.applied_to(&old)?;
+            if new != old {
+                tx.set_terms(self.scope, id, new)?;
+            }
+        }
+        Ok(is_new)
+    }
+
+    /// The terms of the matching grant that lasts longest.
+    pub(crate) fn terms(&self, view: &View) -> GrantTerms {
+        let grants = self.matching_grants(view).into_iter().filter_map(|id| view.grant_numbered(self.scope, id));
+        let terms = grants.map(|grant| view.terms_of(grant).cloned().unwrap_or_default());
+        terms.max_by_key(|terms| terms.until.unwrap_or(Timestamp::MAX)).unwrap_or_default()
     }
 
     /// Revokes every grant that matches, and returns how many there were.

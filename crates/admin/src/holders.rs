@@ -1,30 +1,11 @@
 //! Finding who holds something, without listing what each of them holds.
 
-use foldhash::HashSet;
 use rolebridge_core::{Grant, Person, ScopeNode, View};
 
 /// The grants that give a role in a scope. A limited token must not be shown the groups of those made above its limit.
 pub(crate) fn grants_in_force<'a>(unlimited: &'a View, scope: &ScopeNode) -> impl Iterator<Item = &'a Grant> + use<'a> {
     let grants = unlimited.lineage(scope).flat_map(|upper| unlimited.grants_in(upper.id));
     grants.filter(|grant| unlimited.is_in_force(grant))
-}
-
-/// The people whom any of these grants reaches, each once.
-pub(crate) fn reached_by<'a, 'g>(view: &'a View, grants: impl Iterator<Item = &'g Grant>) -> Vec<Person<'a>> {
-    let mut seen_groups = HashSet::default();
-    let mut seen_people = HashSet::default();
-    let mut people = Vec::new();
-    for grant in grants {
-        if !seen_groups.insert(view.identify(&grant.subject)) {
-            continue;
-        }
-        for person in view.members(&grant.subject) {
-            if seen_people.insert((person.provider(), person.ix)) {
-                people.push(person);
-            }
-        }
-    }
-    people
 }
 
 /// By user name.

@@ -7,3 +7,8 @@ pub(crate) const WRITE: Need = Need::AnyOf(&[gateway::WRITE]);
 /// For a route that both plans and applies. The gateway then asks for the one that the request needs.
 pub(crate) const READ_OR_WRITE: Need = Need::AnyOf(&[gateway::READ, gateway::WRITE]);
 pub(crate) const ADMINISTER: Need = Need::AnyOf(&[gateway::ADMIN]);
+
+/// Whether a caller who is served without [`READ`] may be told more than they asked for.
+pub(crate) fn may_read(permit: &rolebridge_gateway::Permit) -> bool {
+    permit.require(rolebridge_gateway::READ).is_ok()
+}

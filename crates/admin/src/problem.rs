@@ -15,11 +15,13 @@ pub struct Problem {
     pub(crate) detail: String,
     /// What to do next, for someone at the command line.
     advice: Option<&'static str>,
+    /// The model's error, if that is what failed.
+    cause: Option<Box<rolebridge_core::Error>>,
 }
 
 impl Problem {
     pub(crate) fn new(status: StatusCode, detail: impl Into<String>) -> Self {
-        Self { status, detail: detail.into(), advice: None }
+        Self { status, detail: detail.into(), advice: None, cause: None }
     }
 
     pub(crate) fn invalid(detail: impl Into<String>) -> Self {
@@ -31,7 +33,16 @@ impl Problem {
         let problem = Self::from(error);
         let Some(change) = held else { return problem };
         let advice = Some("`rolebridge sync` shows what is held");
-        Self { detail: format!("{}, but {change}", problem.detail), advice, ..problem }
+        Self { detail: format!("{}, but {change}", problem.detail), advice, cause: None, ..problem }
+    }
+
+    pub(crate) fn cause(&self) -> Option<&rolebridge_core::Error> {
+        self.cause.as_deref()
+    }
+
+    /// Adds what the caller probably meant. That takes the place of general advice.
+    pub(crate) fn with_hint(self, hint: &str) -> Self {
+        Self { detail: format!("{}: {hint}", self.detail), advice: None, cause: None, ..self }
     }
 
     /// The reply of the native API. The console shows a page instead.
@@ -69,7 +80,11 @@ fn advice(error: &rolebridge_gateway::Error) -> Option<&'static str> {
 
 impl From<rolebridge_gateway::Error> for Problem {
     fn from(error: rolebridge_gateway::Error) -> Self {
-        Self { advice: advice(&error), ..Self::new(error.status(), error.to_string()) }
+        let problem = Self { advice: advice(&error), ..Self::new(error.status(), error.to_string()) };
+        match error {
+            rolebridge_gateway::Error::Model(cause) => Self { cause: Some(Box::new(cause)), ..problem },
+            _ => problem,
+        }
     }
 }
 

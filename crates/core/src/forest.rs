@@ -71,10 +71,10 @@ impl Forest {
         self.found.get(&directory).is_some_and(|values| values.contains(member_value))
     }
 
-    /// `start`, and every group that it is in.
-    pub(crate) fn upwards(&self, directories: &[Directory], start: Node) -> Walk {
-        walk(directories, start, &self.listed_by, |snapshot, entry| {
-            let groups = match entry {
+    /// The groups that list an entry.
+    pub(crate) fn above(&self, directories: &[Directory], node: Node) -> Vec<Node> {
+        step(directories, node, &self.listed_by, |snapshot| {
+            let groups = match node.entry {
                 Member::User(user) => snapshot.direct_groups(user),
                 Member::Group(group) => snapshot.parents(group),
             };
@@ -82,13 +82,23 @@ impl Forest {
         })
     }
 
-    /// `start`, and every group and user in it.
-    pub(crate) fn downwards(&self, directories: &[Directory], start: Node) -> Walk {
-        walk(directories, start, &self.lists, |snapshot, entry| {
-            let Member::Group(group) = entry else { return Vec::new() };
+    /// The users and groups that a group lists.
+    pub(crate) fn below(&self, directories: &[Directory], node: Node) -> Vec<Node> {
+        step(directories, node, &self.lists, |snapshot| {
+            let Member::Group(group) = node.entry else { return Vec::new() };
             let users = snapshot.direct_members(group).iter().copied().map(Member::User);
             users.chain(snapshot.children(group).iter().copied().map(Member::Group)).collect()
         })
+    }
+
+    /// `start`, and every group that it is in.
+    pub(crate) fn upwards(&self, directories: &[Directory], start: Node) -> Walk {
+        walk(directories, start, |node| self.above(directories, node))
+    }
+
+    /// `start`, and every group and user in it.
+    pub(crate) fn downwards(&self, directories: &[Directory], start: Node) -> Walk {
+        walk(directories, start, |node| self.below(directories, node))
     }
 }
 
@@ -111,27 +121,30 @@ fn find_entries<'a>(
     entries
 }
 
-/// Follows `within` inside a directory, and `across` between two. It never enters a directory whose snapshot has
-/// expired, as that grants nothing.
-fn walk(
+/// What `within` finds in the node's own directory, and then what `across` has in others.
+fn step(
     directories: &[Directory],
-    start: Node,
+    node: Node,
     across: &HashMap<Node, Vec<Node>>,
-    within: impl Fn(&Snapshot, Member) -> Vec<Member>,
-) -> Walk {
+    within: impl Fn(&Snapshot) -> Vec<Member>,
+) -> Vec<Node> {
+    let snapshot = directories.get(node.directory).and_then(|directory| directory.snapshot.as_deref());
+    let inside = snapshot.map(within).unwrap_or_default().into_iter().map(|entry| Node { entry, ..node });
+    inside.chain(across.get(&node).into_iter().flatten().copied()).collect()
+}
+
+/// Follows `next` as far as it leads. It never enters a directory whose snapshot has expired, as that grants nothing.
+fn walk(directories: &[Directory], start: Node, next: impl Fn(Node) -> Vec<Node>) -> Walk {
     let mut walk = Walk::new();
     let mut seen = HashSet::default();
     let mut queue = VecDeque::from([(start, None)]);
     while let Some((node, from)) = queue.pop_front() {
-        let directory = directories.get(node.directory).filter(|directory| !directory.expired);
-        let Some(snapshot) = directory.and_then(|directory| directory.snapshot.as_deref()) else { continue };
-        if !seen.insert(node) {
+        let grants = |directory: &Directory| !directory.expired && directory.snapshot.is_some();
+        if !directories.get(node.directory).is_some_and(grants) || !seen.insert(node) {
             continue;
         }
         walk.push((node, from));
-        let inside = within(snapshot, node.entry).into_iter().map(|entry| Node { entry, ..node });
-        let outside = across.get(&node).into_iter().flatten().copied();
-        queue.extend(inside.chain(outside).map(|next| (next, Some(node))));
+        queue.extend(next(node).into_iter().map(|next| (next, Some(node))));
     }
     walk
 }

@@ -79,4 +79,4 @@ pub use terms::{GrantTerms, TermsChange};
 pub use text::decode_text;
 pub use transaction::{Outcome, Transaction};
 pub use until::{format_until, parse_fixed_until, parse_until};
-pub use view::{Access, GroupGrants, GroupsIn, Holder, Holding, Person, SpellingError, View};
+pub use view::{Access, GroupGrants, GroupsIn, Holder, Holding, Neighbours, Person, SpellingError, View};

@@ -64,8 +64,11 @@ impl Config {
             Failure(format!("{}:{line}: {cause}", path.display()))
         };
         // Only the message is shown. The parser's full report quotes the line, which may hold a password.
-        let mut config: Self =
-            toml::from_str(&text).map_err(|error| failure_at(error.span().map(|span| span.start), &error.message()))?;
+        let mut config: Self = toml::from_str(&text).map_err(|error| {
+            let offset = error.span().map(|span| span.start);
+            let advice = offset.and_then(|offset| about_brackets(&text, offset, error.message()));
+            failure_at(offset, &advice.as_deref().unwrap_or(error.message()))
+        })?;
         config.resolve_paths(path.parent().unwrap_or(Path::new("")));
         DirectoryConfig::validate_all(&config.directories)
             .map_err(|error| failure_at(directory_offset(&text, error.index), &error))?;
@@ -84,6 +87,17 @@ impl Config {
             target.resolve_paths(folder);
         }
     }
+}
+
+/// What to write, if the error at `offset` is a table's heading with too few brackets.
+fn about_brackets(text: &str, offset: usize, message: &str) -> Option<String> {
+    let line = text.lines().nth(line_at(text, offset) - 1)?;
+    let (heading, _) = line.trim_start().strip_prefix('[')?.split_once(']')?;
+    let is_a_list = message.contains("invalid type: map, expected a sequence");
+    let name = heading.split('.').next()?.trim();
+    // In `[directory.main]`, the list is `directory`. In `[issuer.allow]`, it is the whole heading.
+    let list = if heading.trim().ends_with(".allow") { heading.trim() } else { name };
+    is_a_list.then(|| format!("write [[{list}]], with two brackets, in place of [{heading}]: there can be several"))
 }
 
 /// Where in the text one of the `[[directory]]` tables starts.

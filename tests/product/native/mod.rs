@@ -6,6 +6,7 @@ mod bad_input;
 mod commands;
 mod configuration;
 mod demo;
+mod everyday;
 mod examples;
 mod newer_server;
 mod startup;

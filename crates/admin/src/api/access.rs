@@ -3,11 +3,12 @@
 use std::borrow::Cow;
 
 use jiff::Timestamp;
-use rolebridge_core::{Holding, Person, ScopeNode, View};
+use rolebridge_core::{Group, Holding, Person, ScopeNode, View};
 use rolebridge_gateway::{Route, STREAMS, json_reply};
 use serde::{Serialize, Serializer};
 
 use super::{Api, Call, Reply, long_reply, request};
+use crate::hints::{self, OrHint};
 use crate::holders;
 use crate::permissions::READ;
 use crate::problem::Problem;
@@ -25,10 +26,13 @@ async fn user_access(call: Call) -> Reply {
     let permit = call.authorise()?;
     let view = permit.view();
     let query: AccessQuery = request::query(&call)?;
-    let scope = query.scope.map(|path| view.scope_at(&path)).transpose()?;
+    let scope = query.scope.map(|path| view.scope_at(&path)).transpose().or_hint(&permit)?;
     let (name, provider) = (call.path("name"), query.provider.as_deref());
     let held = call.services().sync.held_change(&permit, name, provider, scope);
-    let person = view.person(name, provider).map_err(|error| Problem::about_person(error, held.as_ref()))?;
+    let person = view.person(name, provider).map_err(|error| Problem::about_person(error, held.as_ref()));
+    // A login of an unknown user must not cost a comparison with every name.
+    let wants_hint = query.explain || view.directories().all().is_empty();
+    let person = if wants_hint { person.or_hint(&permit)? } else { person? };
 
     let holdings = view.holdings(&person, scope);
     Ok(json_reply(&AccessAnswer {
@@ -66,12 +70,17 @@ async fn list_holders(call: Call) -> Reply {
     long_reply::written_by(&call, move |output| {
         let _turn = turn;
         let view = permit.view();
-        let scope = view.scope_at(&path)?;
+        let scope = view.scope_at(&path).or_hint(&permit)?;
         view.require_loaded(None)?;
-        let mut people = holders::reached_by(view, holders::grants_in_force(&view.without_limit(), scope));
+        let mut people = view.people_reached(holders::grants_in_force(&view.without_limit(), scope));
         holders::sort(&mut people);
         let holders = HoldersOf { view, scope, people };
-        output.json(&LazyHolderList { scope: scope.path(), revision: view.revision(), holders })
+        output.json(&LazyHolderList {
+            scope: scope.path(),
+            revision: view.revision(),
+            note: hints::no_directory(view),
+            holders,
+        })
     })
     .await
 }
@@ -81,6 +90,8 @@ async fn list_holders(call: Call) -> Reply {
 struct LazyHolderList<'a> {
     scope: &'a str,
     revision: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    note: Option<String>,
     holders: HoldersOf<'a>,
 }
 
@@ -127,11 +138,20 @@ fn roles_with_reasons<'a>(
 
 fn reason<'a>(view: &'a View, holding: &Holding<'a>, person: Option<&Person<'a>>) -> Reason<'a> {
     let chain = person.map(|person| view.chain(person, holding));
+    let mut chains = person.map(|person| view.chains(person, holding)).unwrap_or_default();
+    if chains.len() == 1 {
+        chains.clear();
+    }
+    let dns = |groups: Vec<Group<'a>>| groups.iter().map(|group| group.dn().into()).collect();
+    let terms = view.terms_of(holding.grant);
     Reason {
         grant: holding.grant.id.0,
         subject: Cow::Borrowed(&holding.grant.subject),
         dialect: Cow::Borrowed(&holding.grant.dialect),
-        chain: chain.map(|groups| groups.iter().map(|group| group.dn().into()).collect()),
+        chain: chain.map(dns),
+        chains: chains.into_iter().map(dns).collect(),
+        until: terms.and_then(|terms| terms.until),
+        reason: terms.and_then(|terms| terms.reason.as_deref()).map(Into::into),
     }
 }
 

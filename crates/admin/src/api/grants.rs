@@ -1,27 +1,20 @@
-//! Listing, making and revoking grants.
+//! Listing grants.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use actix_web::http::StatusCode;
-use rolebridge_core::plan::Impact;
-use rolebridge_core::{Error, Grant, GroupKey, ScopeNode, Subject, View};
+use rolebridge_core::{Error, Grant, ScopeNode};
 use rolebridge_gateway::{Permit, Route, STREAMS};
 use serde::ser::{Error as _, SerializeSeq};
 use serde::{Serialize, Serializer};
 
 use super::{Api, Call, Reply, long_reply, request};
-use crate::grant_spec::{DEFAULT_SCOPE, GrantSpec};
-use crate::permissions::{READ, WRITE};
-use crate::problem::Problem;
-use crate::types::{self, GrantRequest, Granted, GrantsQuery, Revoked};
+use crate::hints::OrHint;
+use crate::permissions::READ;
+use crate::types::{self, GrantsQuery};
 
 pub(super) fn routes() -> Vec<Route<Api>> {
-    vec![
-        Route::get("/api/rolebridge/v1/grants", READ, "List grants, with the dialects that show each", list),
-        Route::post("/api/rolebridge/v1/grants", WRITE, "Give a group a role", grant),
-        Route::post("/api/rolebridge/v1/grants/revoke", WRITE, "Take a role from a group, in every spelling", revoke),
-    ]
+    vec![Route::get("/api/rolebridge/v1/grants", READ, "List grants, with the dialects that show each", list)]
 }
 
 async fn list(call: Call) -> Reply {
@@ -32,7 +25,7 @@ async fn list(call: Call) -> Reply {
         let _turn = turn;
         let view = permit.view();
         let mut scopes = match query.scope {
-            Some(path) => vec![view.scope_at(&path)?],
+            Some(path) => vec![view.scope_at(&path).or_hint(&permit)?],
             None => view.scopes().collect(),
         };
         scopes.sort_unstable_by_key(|scope| scope.path());
@@ -73,92 +66,16 @@ fn describe<'a>(permit: &'a Permit, grant: &'a Grant) -> Result<types::Grant<'a>
             Err(reason) => hidden.insert(dialect.name().into(), reason),
         };
     }
+    let terms = view.terms_of(grant);
     Ok(types::Grant {
         id: grant.id.0,
         scope: view.scope(grant.scope)?.path().into(),
         role: view.role(grant.role)?.name.as_str().into(),
         subject: Cow::Borrowed(&grant.subject),
         dialect: Cow::Borrowed(&grant.dialect),
+        until: terms.and_then(|terms| terms.until),
+        reason: terms.and_then(|terms| terms.reason.as_deref()).map(Into::into),
         shown,
         hidden,
     })
-}
-
-async fn grant(call: Call) -> Reply {
-    let permit = call.authorise()?;
-    let wanted: GrantRequest = request::body(&call)?;
-    let subject = parse_subject(&wanted)?;
-    let write = permit.write_with_impact(move |tx| {
-        let spec = look_up(tx, &wanted, &subject)?;
-        let created = spec.add(tx)?;
-        Ok::<_, Problem>(Granted {
-            created,
-            revision: tx.revision() + u64::from(created),
-            scope: tx.scope(spec.scope)?.path().into(),
-            role: tx.role(spec.role)?.name.clone(),
-            warning: warning(tx, &spec.subject),
-            subject: spec.subject,
-            impact: Impact::default(),
-        })
-    });
-    let (granted, impact) = write.await?;
-    let status = if granted.created { StatusCode::CREATED } else { StatusCode::OK };
-    let mut response = long_reply::with_impact(&call, Granted { impact, ..granted }, |granted| &granted.impact).await?;
-    *response.status_mut() = status;
-    Ok(response)
-}
-
-/// A misspelt group makes a valid grant that lets nobody in, so say so while the admin is looking.
-fn warning(view: &View, subject: &Subject) -> Option<String> {
-    let directories = view.directories();
-    if directories.all().is_empty() {
-        return None;
-    }
-    let group = view.identify(subject);
-    let provider = group.provider()?;
-    if directories.get(provider).is_none() {
-        return Some(format!("no directory {provider:?} is configured, so this grants nobody"));
-    }
-    let is_loaded = directories.snapshot(provider).is_some();
-    let is_unknown = matches!(group, GroupKey::Name(..) | GroupKey::Dn(..));
-    (is_loaded && is_unknown).then(|| format!("this matches no single group in the directory {provider:?}"))
-}
-
-async fn revoke(call: Call) -> Reply {
-    let permit = call.authorise()?;
-    let wanted: GrantRequest = request::body(&call)?;
-    let subject = parse_subject(&wanted)?;
-    let write = permit.write_with_impact(move |tx| {
-        let spec = look_up(tx, &wanted, &subject)?;
-        let removed = spec.remove(tx)?;
-        let scope = tx.scope(spec.scope)?.path().to_owned();
-        let role = tx.role(spec.role)?.name.clone();
-        if removed == 0 {
-            let detail = format!("{:?} has no grant of {role} in {scope}", subject.to_string());
-            return Err(Problem::new(StatusCode::NOT_FOUND, detail));
-        }
-        Ok(Revoked {
-            removed,
-            revision: tx.revision() + 1,
-            scope,
-            role,
-            subject: spec.subject,
-            impact: Impact::default(),
-        })
-    });
-    let (revoked, impact) = write.await?;
-    long_reply::with_impact(&call, Revoked { impact, ..revoked }, |revoked| &revoked.impact).await
-}
-
-fn parse_subject(wanted: &GrantRequest) -> Result<Subject, Error> {
-    let subject = match wanted.kind {
-        Some(kind) => Subject::new(kind, &wanted.group)?,
-        None => Subject::parse(&wanted.group)?,
-    };
-    subject.with_provider(wanted.provider.as_deref())
-}
-
-fn look_up(view: &View, wanted: &GrantRequest, subject: &Subject) -> Result<GrantSpec, Error> {
-    let scope = wanted.scope.as_deref().unwrap_or(DEFAULT_SCOPE);
-    GrantSpec::look_up(view, subject.clone(), &wanted.role, scope)
 }

@@ -5,7 +5,9 @@
 mod access;
 mod aliases;
 mod directories;
+mod grant_writes;
 mod grants;
+mod groups;
 mod history;
 mod long_reply;
 mod migration;
@@ -42,6 +44,8 @@ impl Surface for Api {
         let mut routes = operations::routes();
         routes.extend(access::routes());
         routes.extend(grants::routes());
+        routes.extend(grant_writes::routes());
+        routes.extend(groups::routes());
         routes.extend(roles::routes());
         routes.extend(scopes::routes());
         routes.extend(directories::routes());

@@ -40,6 +40,8 @@ fn add_replies(generator: &mut SchemaGenerator) {
     generator.subschema_for::<types::ExportReport>();
     generator.subschema_for::<types::GrantList>();
     generator.subschema_for::<types::Granted>();
+    generator.subschema_for::<types::GroupAnswer>();
+    generator.subschema_for::<types::RevokedAll>();
     generator.subschema_for::<types::History>();
     generator.subschema_for::<types::HolderList>();
     generator.subschema_for::<types::IssuedToken>();
@@ -57,7 +59,8 @@ fn add_replies(generator: &mut SchemaGenerator) {
 
 fn add_bodies(generator: &mut SchemaGenerator) {
     generator.subschema_for::<types::AcceptRequest>();
-    generator.subschema_for::<types::GrantRequest>();
+    generator.subschema_for::<types::GrantWrite>();
+    generator.subschema_for::<types::RevokeAllRequest>();
     generator.subschema_for::<types::NewToken>();
     generator.subschema_for::<types::ResolveRequest>();
     generator.subschema_for::<types::RoleUpdate>();
@@ -74,6 +77,7 @@ fn add_queries(generator: &mut SchemaGenerator) {
     generator.subschema_for::<types::ExportQuery>();
     generator.subschema_for::<types::FileQuery>();
     generator.subschema_for::<types::GrantsQuery>();
+    generator.subschema_for::<types::GroupQuery>();
     generator.subschema_for::<types::HistoryQuery>();
     generator.subschema_for::<types::ProgressQuery>();
     generator.subschema_for::<types::ResolveQuery>();

@@ -6,6 +6,7 @@ use rolebridge_core::{Role, View};
 use rolebridge_gateway::Route;
 
 use super::{Api, Call, Reply, aliases, request};
+use crate::hints::OrHint;
 use crate::permissions::{READ, WRITE};
 use crate::problem::Problem;
 use crate::types::{self, DeleteRoleQuery, DeletedRole, Permission, RoleList, RoleUpdate};
@@ -61,7 +62,7 @@ async fn delete(call: Call) -> Reply {
         }
         Ok(DeletedRole { name: name.clone(), removed_grants: grants })
     });
-    Ok(HttpResponse::Ok().json(write.await?))
+    Ok(HttpResponse::Ok().json(write.await.or_hint(&permit)?))
 }
 
 fn apply(update: &RoleUpdate, role: &mut Role) {

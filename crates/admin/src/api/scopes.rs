@@ -6,6 +6,7 @@ use rolebridge_core::{ScopeNode, View};
 use rolebridge_gateway::Route;
 
 use super::{Api, Call, Reply, aliases, request};
+use crate::hints::OrHint;
 use crate::permissions::{READ, WRITE};
 use crate::problem::Problem;
 use crate::types::{DeleteScopeQuery, DeletedScope, Scope, ScopeList, ScopeUpdate};
@@ -60,7 +61,7 @@ async fn delete(call: Call) -> Reply {
         }
         Ok(DeletedScope { path: path.clone(), removed_scopes: scopes, removed_grants: grants })
     });
-    Ok(HttpResponse::Ok().json(write.await?))
+    Ok(HttpResponse::Ok().json(write.await.or_hint(&permit)?))
 }
 
 fn describe(view: &View, scope: &ScopeNode) -> Scope {

@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
+use jiff::Timestamp;
 use rolebridge_core::Subject;
+use rolebridge_gateway::TimestampSchema;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -93,6 +95,17 @@ pub struct Reason<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(with = "Vec<String>")]
     pub chain: Option<Vec<Cow<'a, str>>>,
+    /// If there are several such chains, all of them, shortest first. Ending one of them takes nothing away.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub chains: Vec<Vec<Cow<'a, str>>>,
+    /// When the grant ends. Absent if it does not.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "TimestampSchema")]
+    pub until: Option<Timestamp>,
+    /// Why the grant was made.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "String")]
+    pub reason: Option<Cow<'a, str>>,
 }
 
 /// Everyone who holds a role in a scope.
@@ -103,6 +116,10 @@ pub struct HolderList<'a> {
     pub scope: Cow<'a, str>,
     /// The revision that the answer is based on.
     pub revision: u64,
+    /// Why the list cannot have anyone in it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "String")]
+    pub note: Option<String>,
     /// The people.
     pub holders: Vec<Holder<'a>>,
 }

@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use super::permissions::permission_difference;
 use super::report::{Action, PlannedChange, Thing};
 use crate::paths::last_segment;
-use crate::{Dn, Folded, GroupKey, Role, Speller, Subject, SubjectKind, View};
+use crate::{Folded, GroupKey, Role, Speller, Subject, SubjectKind, View};
 
 /// How many warnings of one kind are spelled out.
 const MOST_OF_A_KIND: usize = 20;
@@ -57,11 +57,7 @@ fn why_nobody(view: &View, subject: &Subject) -> Option<String> {
 
 fn near_group<'a>(view: &'a View, subject: &Subject, speller: &mut Speller) -> Option<&'a str> {
     let snapshot = view.directories().snapshot(view.identify(subject).provider()?)?;
-    let name = Folded::new(subject.as_dn().and_then(Dn::leading_cn).unwrap_or(subject.text()));
-    let (group, near) = speller.nearest_group(snapshot, &name).filter(|_| subject.as_filter().is_none())?;
-    let group = snapshot.group(group);
-    let needs_dn = subject.as_dn().is_some() || !group.is_under_group_base();
-    let near = if needs_dn { group.dn() } else { near };
+    let near = speller.respelled_group(snapshot, subject).filter(|_| subject.as_filter().is_none())?;
     (Folded::new(near) != Folded::new(subject.text())).then_some(near)
 }
 

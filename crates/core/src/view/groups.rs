@@ -51,8 +51,7 @@ impl View {
 
     /// The directory's group that a subject means, if there is exactly one.
     pub fn confirmed_group(&self, subject: &Subject) -> Option<Group<'_>> {
-        let GroupKey::Known(provider, group) = self.identify(subject) else { return None };
-        Some(self.directories().snapshot(provider)?.group(group))
+        self.group(&self.identify(subject))
     }
 
     /// Puts together the grants that have the same scope and mean the same group.
@@ -82,10 +81,14 @@ impl View {
 
     /// The grants in all scopes for the group that `subject` means, in any spelling and no order.
     pub fn grants_anywhere_for(&self, subject: &Subject) -> Vec<&Grant> {
-        let group = self.identify(subject);
-        let candidates = self.candidate_sets(&group).into_iter().flat_map(GrantSet::iter);
+        self.grants_anywhere_to(&self.identify(subject))
+    }
+
+    /// [`grants_anywhere_for`](Self::grants_anywhere_for), for a group that is identified already.
+    pub fn grants_anywhere_to(&self, group: &GroupKey<'_>) -> Vec<&Grant> {
+        let candidates = self.candidate_sets(group).into_iter().flat_map(GrantSet::iter);
         let mut grants: Vec<&Grant> = candidates.map(AsRef::as_ref).collect();
-        grants.retain(|grant| self.reaches(grant.scope) && self.identify(&grant.subject) == group);
+        grants.retain(|grant| self.reaches(grant.scope) && self.identify(&grant.subject) == *group);
         grants
     }
 

@@ -1,6 +1,6 @@
 //! Who is in which group, within a directory and across several.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use smallvec::{SmallVec, smallvec};
 
 use super::View;
@@ -8,7 +8,7 @@ use super::holding::Holding;
 use super::people::Person;
 use crate::forest::Node;
 use crate::snapshot::Member;
-use crate::{Directory, Group, GroupIx, GroupKey, Snapshot, Subject};
+use crate::{Directory, Grant, Group, GroupIx, GroupKey, Snapshot, Subject};
 
 /// Some groups of one directory.
 pub struct GroupsIn<'a> {
@@ -76,6 +76,20 @@ impl View {
         members
     }
 
+    /// The people whom any of these grants reaches, each once.
+    pub fn people_reached<'g>(&self, grants: impl IntoIterator<Item = &'g Grant>) -> Vec<Person<'_>> {
+        let mut seen_groups = HashSet::default();
+        let mut seen_people = HashSet::default();
+        let mut people = Vec::new();
+        for grant in grants {
+            if seen_groups.insert(self.identify(&grant.subject)) {
+                let members = self.members(&grant.subject).into_iter();
+                people.extend(members.filter(|person| seen_people.insert((person.provider(), person.ix))));
+            }
+        }
+        people
+    }
+
     /// Why a person holds a grant: the groups from one that they are directly in, up to the one that the grant names.
     /// Empty if the grant is for a filter or for everyone.
     pub fn chain<'a>(&'a self, person: &Person<'a>, holding: &Holding<'_>) -> Vec<Group<'a>> {
@@ -104,7 +118,7 @@ impl View {
         Some(Node { directory, entry })
     }
 
-    fn directory_of(&self, node: Node) -> Option<(&Directory, &Snapshot)> {
+    pub(super) fn directory_of(&self, node: Node) -> Option<(&Directory, &Snapshot)> {
         let directory = self.directories().all().get(node.directory)?;
         Some((directory, directory.snapshot.as_deref()?))
     }

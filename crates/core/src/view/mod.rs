@@ -1,12 +1,13 @@
 //! The only way to read the model.
 //!
 //! This file has the view and its plain look-ups. The questions that need a directory are in
-//! `groups` (which spellings are one group), `people`, `membership`, `resolve` (who holds what) and
+//! `groups` (which spellings are one group), `people`, `membership`, `nesting`, `resolve` (who holds what) and
 //! `spelling`.
 
 mod groups;
 mod holding;
 mod membership;
+mod nesting;
 mod people;
 mod resolve;
 mod spelling;
@@ -17,6 +18,7 @@ use std::sync::Arc;
 pub use groups::GroupGrants;
 pub use holding::{Access, Holding};
 pub use membership::GroupsIn;
+pub use nesting::Neighbours;
 pub use people::Person;
 pub use resolve::Holder;
 pub use spelling::SpellingError;

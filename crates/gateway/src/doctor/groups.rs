@@ -39,7 +39,7 @@ pub(super) fn examine(
         format!("the directory {other:?} has it: grant the role for that provider instead")
     } else if let [only] = snapshot.groups_claimed_as(&name_of(subject)) {
         format!("a grant names a group without its domain: grant the role to {:?} instead", snapshot.group(*only).dn())
-    } else if let Some(near) = near_spelling(snapshot, subject, speller) {
+    } else if let Some(near) = speller.respelled_group(snapshot, subject) {
         format!("did you mean {near:?}? Grant the role to that, and revoke this grant")
     } else {
         "create the group or revoke the grant, unless only an identity provider sends this group".into()
@@ -74,11 +74,4 @@ fn renamed_to<'a>(snapshot: &'a Snapshot, subject: &Subject) -> Option<&'a str> 
     let group = snapshot.group(snapshot.formerly_named(&name_of(subject))?);
     let name = group.names().next().filter(|_| !group.unique_names().is_empty());
     Some(name.unwrap_or(group.dn()))
-}
-
-fn near_spelling<'a>(snapshot: &'a Snapshot, subject: &Subject, speller: &mut Speller) -> Option<&'a str> {
-    let (group, name) = speller.nearest_group(snapshot, &name_of(subject))?;
-    let group = snapshot.group(group);
-    let needs_dn = subject.as_dn().is_some() || !group.is_under_group_base();
-    Some(if needs_dn { group.dn() } else { name })
 }

@@ -2,11 +2,11 @@
 
 use clap::Args;
 use rolebridge_admin::types::{AccessAnswer, AccessQuery, HolderList};
-use rolebridge_core::Dn;
+use rolebridge_core::format_until;
 
 use super::Options;
 use super::address::Address;
-use super::output::{group_name, printable, table};
+use super::output::{group_name, printable, short_name, table};
 use crate::failure::{Exit, Failure};
 
 /// Show what a person holds, and why
@@ -38,30 +38,34 @@ fn access_table(answer: &AccessAnswer<'_>) -> String {
     for access in &answer.access {
         // The groups of a grant above the token's scope are not told.
         if access.because.is_empty() {
-            rows.push([&access.scope, &access.role, "(inherited)", ""].map(String::from));
+            rows.push([&access.scope, &access.role, "(inherited)", "", "", ""].map(String::from));
         }
         for reason in &access.because {
-            let mut chain = vec![user.to_owned()];
-            chain.extend(reason.chain.iter().flatten().map(|dn| short_name(dn)));
-            let group = group_name(&reason.subject);
-            rows.push([access.scope.to_string(), access.role.to_string(), group, chain.join(" > ")]);
+            let only_chain = [reason.chain.clone().unwrap_or_default()];
+            let chains = if reason.chains.is_empty() { only_chain.as_slice() } else { &reason.chains };
+            for chain in chains {
+                let mut way = vec![user.to_owned()];
+                way.extend(chain.iter().map(|dn| short_name(dn)));
+                rows.push([
+                    access.scope.to_string(),
+                    access.role.to_string(),
+                    group_name(&reason.subject),
+                    way.join(" > "),
+                    reason.until.map(format_until).unwrap_or_default(),
+                    reason.reason.as_deref().unwrap_or_default().into(),
+                ]);
+            }
         }
     }
     let when_empty = match &answer.withheld {
         Some(reason) => format!("{user} holds nothing: {reason}."),
         None => format!("{user} holds nothing."),
     };
-    let table = table(["SCOPE", "ROLE", "GRANTED TO", "THROUGH"], rows, &when_empty);
+    let table = table(["SCOPE", "ROLE", "GRANTED TO", "THROUGH", "UNTIL", "REASON"], rows, &when_empty);
     match &answer.held {
         Some(change) => format!("{table}\nNote: {}. `rolebridge sync` shows it.", printable(change)),
         None => table,
     }
-}
-
-/// The `cn` that a DN starts with, or else the whole DN.
-fn short_name(dn: &str) -> String {
-    let parsed = Dn::parse(dn).ok();
-    parsed.as_ref().and_then(Dn::leading_cn).unwrap_or(dn).into()
 }
 
 /// Show who holds what in a scope, inherited roles included
@@ -89,6 +93,9 @@ fn holder_table(list: &HolderList<'_>) -> String {
             );
         }
     }
-    let when_empty = format!("Nobody holds a role in {}.", list.scope);
+    let when_empty = match &list.note {
+        Some(note) => format!("Nobody can be listed: {note}."),
+        None => format!("Nobody holds a role in {}.", list.scope),
+    };
     table(["USER", "DIRECTORY", "ROLE", "GRANTED IN"], rows, &when_empty)
 }

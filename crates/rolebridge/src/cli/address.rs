@@ -2,11 +2,14 @@
 
 use std::fmt;
 
-use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
 use crate::failure::Failure;
+
+/// Not the hyphen, as the fixed parts of a route are compared as they are sent.
+const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-');
 
 /// What follows `/api/rolebridge/v1` in a URL, with each part escaped.
 pub(super) struct Address {
@@ -54,5 +57,5 @@ impl fmt::Display for Address {
 }
 
 fn escape(text: &str) -> impl fmt::Display {
-    utf8_percent_encode(text, NON_ALPHANUMERIC)
+    utf8_percent_encode(text, ESCAPED)
 }

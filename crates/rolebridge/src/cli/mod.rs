@@ -8,7 +8,9 @@ mod backup;
 mod check;
 mod client;
 mod doctor;
+mod grant_writes;
 mod grants;
+mod group;
 mod history;
 mod migrate;
 mod options;
@@ -61,13 +63,10 @@ enum Command {
     /// List, create, change and delete roles
     #[command(subcommand)]
     Role(role::Role),
-    /// Give a group a role
-    #[command(after_help = grants::GRANT_EXAMPLES)]
-    Grant(grants::GrantArgs),
-    /// Take a role from a group, in every spelling of it
-    #[command(after_help = "Example:\n  rolebridge revoke devs developer --scope acme/payments")]
-    Revoke(grants::GrantArgs),
+    Grant(grant_writes::Grant),
+    Revoke(grant_writes::Revoke),
     Grants(grants::Grants),
+    Group(group::Group),
     Explain(access::Explain),
     Who(access::Who),
     Sync(sync::Sync),
@@ -94,8 +93,9 @@ impl Command {
             Self::Token(command) => command.run(options),
             Self::Scope(command) => command.run(options),
             Self::Role(command) => command.run(options),
-            Self::Grant(arguments) => arguments.grant(options),
-            Self::Revoke(arguments) => arguments.revoke(options),
+            Self::Grant(command) => command.run(options),
+            Self::Revoke(command) => command.run(options),
+            Self::Group(command) => command.run(options),
             Self::Grants(command) => command.run(options),
             Self::Explain(command) => command.run(options),
             Self::Who(command) => command.run(options),

@@ -4,7 +4,7 @@
 
 use std::io::{ErrorKind, IsTerminal, Write};
 
-use rolebridge_core::{Subject, SubjectKind};
+use rolebridge_core::{Dn, Subject, SubjectKind};
 use unicode_width::UnicodeWidthStr;
 
 use crate::failure::Failure;
@@ -12,6 +12,8 @@ use crate::failure::Failure;
 const BOLD: &str = "1";
 const BOLD_RED: &str = "1;31";
 const COLUMN_GAP: usize = 2;
+/// Few grants have an end or a reason, so a table leaves out these columns where they are empty.
+const OPTIONAL_COLUMNS: [&str; 3] = ["UNTIL", "REASON", "NOTE"];
 
 /// Prints a line. It is no failure if the reader has stopped reading, as `head` does.
 pub(super) fn print(text: &str) -> Result<(), Failure> {
@@ -24,6 +26,10 @@ pub(super) fn print(text: &str) -> Result<(), Failure> {
 pub(super) fn print_error(reason: &str) {
     let lines: Vec<_> = reason.lines().map(printable).collect();
     eprintln!("{} {}", styled(BOLD_RED, "error:", &std::io::stderr()), lines.join("\n"));
+}
+
+pub(super) fn print_warning(text: &str) {
+    eprintln!("{} {}", styled(BOLD, "warning:", &std::io::stderr()), printable(text));
 }
 
 fn styled(style: &str, text: &str, stream: &impl IsTerminal) -> String {
@@ -54,6 +60,12 @@ pub(super) fn group_name(subject: &Subject) -> String {
     }
 }
 
+/// The `cn` that a DN starts with, or else the whole DN.
+pub(super) fn short_name(dn: &str) -> String {
+    let parsed = Dn::parse(dn).ok();
+    parsed.as_ref().and_then(Dn::leading_cn).unwrap_or(dn).into()
+}
+
 /// Aligns rows under their headings, or gives `when_empty` if there are none. Escapes all of it.
 pub(super) fn table<const N: usize>(
     headings: [&str; N],
@@ -64,10 +76,15 @@ pub(super) fn table<const N: usize>(
     if rows.is_empty() {
         return printable(when_empty);
     }
-    let mut widths = headings.map(UnicodeWidthStr::width);
+    let mut widths = [0; N];
     for row in &rows {
         for (width, cell) in widths.iter_mut().zip(row) {
             *width = cell.width().max(*width);
+        }
+    }
+    for (width, heading) in widths.iter_mut().zip(headings) {
+        if *width > 0 || !OPTIONAL_COLUMNS.contains(&heading) {
+            *width = heading.width().max(*width);
         }
     }
     let heading = align(&headings.map(String::from), &widths);
@@ -77,9 +94,10 @@ pub(super) fn table<const N: usize>(
 }
 
 /// Pads by the width on screen. `format!` would count characters, and some take two columns.
+/// A column of no width is left out.
 fn align(cells: &[String], widths: &[usize]) -> String {
     let mut line = String::new();
-    for (cell, width) in cells.iter().zip(widths) {
+    for (cell, width) in cells.iter().zip(widths).filter(|(_, width)| **width > 0) {
         line += cell;
         line += &" ".repeat(width - cell.width() + COLUMN_GAP);
     }

@@ -75,8 +75,13 @@ fn names(people: &BTreeSet<Person<'_>>, with_provider: bool) -> String {
     let name = |&Person { user, provider }: &Person<'_>| {
         if with_provider { format!("{user} [{provider}]") } else { user.into() }
     };
-    let first: Vec<_> = people.iter().take(MOST_NAMES_IN_A_ROW).map(name).collect();
-    match people.len() - first.len() {
+    first_names(people.iter().map(name), people.len())
+}
+
+/// As many names as fit a row, and how many of `total` are left out.
+pub(super) fn first_names(names: impl Iterator<Item = String>, total: usize) -> String {
+    let first: Vec<_> = names.take(MOST_NAMES_IN_A_ROW).collect();
+    match total.saturating_sub(first.len()) {
         0 => first.join(", "),
         more => format!("{} and {more} more", first.join(", ")),
     }

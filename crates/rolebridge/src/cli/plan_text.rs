@@ -68,7 +68,7 @@ fn section(heading: &str, count: usize, when_zero: &str, body: &[String]) -> Str
     indented(format!("{heading}: {summary}"), body)
 }
 
-fn indented(mut text: String, body: &[String]) -> String {
+pub(super) fn indented(mut text: String, body: &[String]) -> String {
     for line in body.iter().flat_map(|lines| lines.lines()) {
         text += &format!("\n   {line}");
     }

@@ -1,10 +1,16 @@
 //! `rolebridge serve`.
 
+use std::path::Path;
+
 use clap::Args;
 
 use super::Options;
+use super::output::print_warning;
 use crate::demo::Demo;
 use crate::failure::{Exit, Failure};
+
+/// What the manual calls the configuration file. It is read only if `--config` names it.
+const USUAL_CONFIG: &str = "rolebridge.toml";
 
 /// Run the server
 #[derive(Args)]
@@ -34,6 +40,11 @@ impl Serve {
         } else {
             (None, options.config()?)
         };
+        if !self.demo && options.config.is_none() && Path::new(USUAL_CONFIG).is_file() {
+            print_warning(&format!(
+                "{USUAL_CONFIG} is not read, so no directory is configured: add `--config {USUAL_CONFIG}` to use it"
+            ));
+        }
         if let Some(listen) = self.listen {
             config.listen = listen;
         }

@@ -7,10 +7,13 @@ use rolebridge_gateway::{Gateway, Permit};
 use super::Options;
 use super::address::Address;
 use super::client::{self, Client};
-use super::output::{printable, table};
+use super::output::{print_warning, printable, table};
 use super::reply::Reply;
 use crate::data_dir::DataDir;
 use crate::failure::{Exit, Failure};
+
+const NO_PERMISSION: &str = "this token has no permission, so it can only read Concord's lists: give --permission, \
+                             such as rolebridge:read for logins";
 
 #[derive(Subcommand)]
 pub(super) enum Token {
@@ -50,8 +53,12 @@ impl Token {
         let backend = Backend::choose(options)?;
         match self {
             Self::Create { name, permissions, scope, user, expires } => {
+                let has_no_permission = permissions.is_empty();
                 let new = NewToken { name, permissions, scope, user, expires: Some(expires) };
                 options.print(&backend.create(new)?, |issued: &IssuedToken| printable(&issued.token))?;
+                if has_no_permission {
+                    print_warning(NO_PERMISSION);
+                }
             }
             Self::List => {
                 options.print(&backend.list()?, token_table)?;

@@ -10,7 +10,7 @@ use crate::console::form::Form;
 use crate::console::html::{Page, PageResult, Section, blocks, inputs};
 use crate::console::page_request::PageRequest;
 use crate::console::{Call, Reply, links, response};
-use crate::holders::{grants_in_force, reached_by};
+use crate::holders::grants_in_force;
 use crate::problem::Problem;
 
 pub(super) fn form(request: &PageRequest) -> PageResult {
@@ -55,7 +55,7 @@ fn try_preview(request: &PageRequest) -> PageResult {
         }
     }
     outcome.view.require_loaded(None)?;
-    let holders = reached_by(&outcome.view, grants_in_force(&outcome.view.without_limit(), scope));
+    let holders = outcome.view.people_reached(grants_in_force(&outcome.view.without_limit(), scope));
 
     let title = "Add this scope?";
     let values = [("path", request.query.text("path"))];

@@ -6,7 +6,7 @@ use rolebridge_core::{Access, Folded, Person, ScopeNode, View};
 use crate::console::html::list::{List, SortKey};
 use crate::console::html::{Page, PageResult, Section, blocks, inputs, names, wording};
 use crate::console::page_request::PageRequest;
-use crate::holders::{grants_in_force, reached_by};
+use crate::holders::grants_in_force;
 
 pub(super) fn page(request: &PageRequest) -> PageResult {
     let view = request.view();
@@ -57,7 +57,7 @@ fn listed_people(view: &View) -> Vec<Person<'_>> {
     let Some(limit) = view.limit() else { return view.people().collect() };
     let unlimited = view.without_limit();
     let inherited = view.scope(limit).into_iter().flat_map(|root| grants_in_force(&unlimited, root));
-    reached_by(view, view.grants().chain(inherited))
+    view.people_reached(view.grants().chain(inherited))
 }
 
 /// A list of people with their names, to which the caller adds columns.

@@ -9,7 +9,7 @@ use crate::console::html::blocks::{self, Tone};
 use crate::console::html::{Page, PageResult, Section, inputs, names, wording};
 use crate::console::links;
 use crate::console::page_request::PageRequest;
-use crate::holders::{grants_in_force, reached_by};
+use crate::holders::grants_in_force;
 
 const MOST_CHILDREN_SHOWN: usize = 12;
 
@@ -89,14 +89,14 @@ fn holders(request: &PageRequest, scope: &ScopeNode) -> Markup {
     }
     let unlimited = view.without_limit();
     let grants: Vec<_> = grants_in_force(&unlimited, scope).collect();
-    let mut holders = reached_by(view, grants.iter().copied());
+    let mut holders = view.people_reached(grants.iter().copied());
     if holders.is_empty() {
         return blocks::nobody(view, "Nobody yet", "No grant here or further up reaches anyone in a directory.");
     }
     // The search text is a part of the person's name, or the whole name of one of their roles.
     let typed = Folded::new(request.query.text("q"));
     let gives_typed_role = |grant: &&Grant| view.role(grant.role).is_ok_and(|role| Folded::new(&role.name) == typed);
-    let with_role = reached_by(view, grants.iter().copied().filter(gives_typed_role));
+    let with_role = view.people_reached(grants.iter().copied().filter(gives_typed_role));
     let with_role: HashSet<_> = with_role.iter().map(|person| (person.provider(), person.ix)).collect();
     holders
         .retain(|person| people::name_contains(person, &typed) || with_role.contains(&(person.provider(), person.ix)));
