@@ -1,10 +1,11 @@
 //! An admin's everyday commands, on the example company: what they say before, after and instead of a change.
 
-use std::fs::read;
+use std::fs::{read, read_to_string};
 
 use serde_json::{Value, json};
 
-use crate::support::{Server, Setup, repository, run};
+use crate::support::manual::check_sessions;
+use crate::support::{Demo, Server, Setup, repository, run};
 
 const GRANTS: &str = "/api/rolebridge/v1/grants";
 
@@ -31,6 +32,13 @@ fn lines(text: &str) -> Vec<String> {
 #[track_caller]
 fn assert_line(text: &str, line: &str) {
     assert!(lines(text).iter().any(|other| other == line), "no line {line:?} in\n{text}");
+}
+
+#[test]
+fn the_manual_shows_what_its_commands_print() {
+    let folder = tempfile::tempdir().unwrap();
+    let _demo = Demo::start(folder.path());
+    check_sessions(&read_to_string(repository("docs/grants.md")).unwrap(), folder.path(), "");
 }
 
 #[test]

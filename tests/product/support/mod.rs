@@ -4,6 +4,7 @@ mod command;
 mod database;
 mod demo;
 mod http;
+pub(crate) mod manual;
 mod server;
 
 use std::path::PathBuf;

@@ -88,5 +88,10 @@ fn member_row(member: &GroupMember, group: &GroupAnswer) -> [String; 3] {
 }
 
 fn with_other_directory(name: String, provider: &str, group: &GroupAnswer) -> String {
-    if group.provider.as_deref() == Some(provider) { name } else { format!("{name} [{provider}]") }
+    let first_members = group.members.first().map(|member| &member.provider);
+    if group.provider.as_ref().or(first_members).is_some_and(|own| own == provider) {
+        name
+    } else {
+        format!("{name} [{provider}]")
+    }
 }
