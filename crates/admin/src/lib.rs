@@ -14,6 +14,8 @@ mod keepers;
 mod permissions;
 mod problem;
 mod renaming;
+mod report;
+mod times;
 pub mod types;
 
 pub use api::Api;

@@ -67,6 +67,7 @@ pub use grant::{Grant, GrantId};
 pub use record::{Anchor, Record, StoredRecord};
 pub use role::{Level, Role, RoleId, RolePermission};
 pub use scope::{Scope, ScopeId, ScopeNode, Segment};
+pub use snapshot::{Concerned, EntryId, Excerpt, Relations, Rewind, RewindStep};
 pub use snapshot::{
     Group, GroupDetails, GroupEntry, GroupIx, Snapshot, SnapshotBuilder, SnapshotFormatError, User, UserDetails,
     UserEntry, UserIx,

@@ -4,6 +4,8 @@ use actix_web::http::StatusCode;
 use rolebridge_core::ErrorKind;
 use rolebridge_store::{LostRevisions, StoreError};
 
+use crate::past_error::PastError;
+
 /// A refusal that any surface may have to render. Its text is safe to send to the client.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -35,6 +37,9 @@ pub enum Error {
     /// The request cannot be decoded.
     #[error("{0}")]
     Malformed(String),
+    /// A question about the past has no answer.
+    #[error(transparent)]
+    Past(#[from] PastError),
     /// The server cannot answer now. The same request may succeed later.
     #[error("{0}")]
     Unavailable(String),
@@ -79,6 +84,7 @@ impl Error {
             Self::BodyTooLarge { .. } => StatusCode::PAYLOAD_TOO_LARGE,
             Self::TooSlow => StatusCode::REQUEST_TIMEOUT,
             Self::Malformed(_) => StatusCode::BAD_REQUEST,
+            Self::Past(error) => error.status(),
             Self::Unavailable(_) => StatusCode::SERVICE_UNAVAILABLE,
         }
     }

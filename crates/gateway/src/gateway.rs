@@ -17,6 +17,7 @@ use crate::jobs::Jobs;
 use crate::metrics::{Metrics, MetricsService};
 use crate::migrate::MigrationService;
 use crate::openapi::OpenApi;
+use crate::past::{DEFAULT_ACCESS_HISTORY, PastService};
 use crate::permit::{Backend, Permit};
 use crate::revision_log::{Publication, RevisionLog};
 use crate::route_info::RouteInfo;
@@ -57,6 +58,7 @@ impl Gateway {
         let services = Arc::new(Services {
             tokens: TokenService::new(key, log.clone()),
             history: HistoryService::new(log.clone()),
+            past: PastService::new(store.clone(), wiring.access_history.unwrap_or(DEFAULT_ACCESS_HISTORY)),
             doctor: Doctor::new(sync.clone()),
             migration: MigrationService::new(wiring.formats, wiring.migration, &dialects, sync.clone())?,
             backup: BackupService::new(store.clone()),
@@ -78,7 +80,8 @@ impl Gateway {
     ///
     /// Blocks. A bad LDIF file is an error; a server that does not answer is not. Call it once, before serving.
     pub fn start_directories(&self, configs: Vec<DirectoryConfig>) -> Result<(), OpenError> {
-        self.services().sync.start(configs, &self.store, &self.jobs)
+        self.services().sync.start(configs.clone(), &self.store, &self.jobs)?;
+        Ok(self.services().past.start(&configs, &self.jobs)?)
     }
 
     /// Starts the dialects' background jobs. Call it once, before serving.

@@ -23,6 +23,8 @@ pub mod members;
 mod metrics;
 pub mod migrate;
 mod openapi;
+pub mod past;
+mod past_error;
 mod permit;
 mod revision_log;
 mod route_info;

@@ -6,6 +6,7 @@ use crate::history::HistoryService;
 use crate::metrics::MetricsService;
 use crate::migrate::MigrationService;
 use crate::openapi::OpenApi;
+use crate::past::PastService;
 use crate::sync::SyncService;
 use crate::token::TokenService;
 
@@ -16,6 +17,8 @@ pub struct Services {
     pub tokens: TokenService,
     /// Lists past revisions, and reverts one.
     pub history: HistoryService,
+    /// Tells who had what at an earlier time.
+    pub past: PastService,
     /// Syncs the directories, and says how they stand.
     pub sync: SyncService,
     /// Finds grants that do not mean what they say.

@@ -1,6 +1,7 @@
 //! The list of what one server offers.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use rolebridge_core::View;
 
@@ -17,6 +18,7 @@ pub struct Wiring {
     pub(crate) surfaces: Vec<MountedSurface>,
     pub(crate) formats: Vec<Arc<dyn Format>>,
     pub(crate) migration: Settings,
+    pub(crate) access_history: Option<Duration>,
 }
 
 impl Wiring {
@@ -31,6 +33,11 @@ impl Wiring {
     /// Sets the formats that belong to no product, and the configured targets and translations.
     pub fn migration(self, formats: Vec<Arc<dyn Format>>, migration: Settings) -> Self {
         Self { formats, migration, ..self }
+    }
+
+    /// Sets for how long past memberships are kept. It is 400 days unless set.
+    pub fn access_history(self, keep: Duration) -> Self {
+        Self { access_history: Some(keep), ..self }
     }
 
     /// Adds routes that belong to no product.

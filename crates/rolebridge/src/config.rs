@@ -8,6 +8,7 @@ use rolebridge_directory::DirectoryConfig;
 use rolebridge_gateway::migrate::{Tables, Target};
 use serde::Deserialize;
 
+use crate::access_history::AccessHistory;
 use crate::database_url::DatabaseUrl;
 use crate::failure::{Context, Failure};
 use crate::public_url::PublicUrl;
@@ -21,6 +22,7 @@ pub(crate) struct Config {
     pub(crate) public_url: Option<PublicUrl>,
     pub(crate) data_dir: PathBuf,
     pub(crate) database_url: Option<DatabaseUrl>,
+    pub(crate) access_history: AccessHistory,
     pub(crate) tls: Option<Tls>,
     pub(crate) gitlab: rolebridge_gitlab::Config,
     #[serde(rename = "directory")]
@@ -39,6 +41,7 @@ impl Default for Config {
             public_url: None,
             data_dir: "data".into(),
             database_url: None,
+            access_history: AccessHistory::default(),
             tls: None,
             gitlab: rolebridge_gitlab::Config::default(),
             directories: Vec::new(),

@@ -1,5 +1,6 @@
 //! The rolebridge binary: configuration, command line and wiring.
 
+mod access_history;
 mod cli;
 mod config;
 mod data_dir;

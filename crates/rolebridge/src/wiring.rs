@@ -8,6 +8,7 @@ use crate::config::Config;
 pub(crate) fn wiring(config: &Config) -> Wiring {
     let migration = Settings { targets: config.targets.clone(), tables: config.translate.clone() };
     Wiring::default()
+        .access_history(config.access_history.0)
         .dialect(rolebridge_gitlab::GitLab::new(config.gitlab.clone(), config.public_url()))
         .dialect(rolebridge_concord::Concord::new(config.concord.clone()))
         .dialect(rolebridge_grafana::Grafana::new(config.grafana.clone()))

@@ -18,7 +18,7 @@ fn stopped_server(setup: Setup) -> Server {
     server.run(&["revoke", "leaver", "developer"]).exits(0);
     server.run(&["token", "revoke", "job"]).exits(0);
     server.run(&["scope", "set", "acme"]).exits(0);
-    assert_has(&server.run(&["verify"]).exits(0).stdout, "is whole.\nRevisions: 8. Slots: 2. Checkpoint: none.");
+    assert_has(&server.run(&["verify"]).exits(0).stdout, "is whole.\nRevisions: 8. Slots: 3. Checkpoint: none.");
     terminate(&server);
     assert_eq!(exit_code(&mut server), Some(0));
     server
@@ -47,7 +47,7 @@ fn is_saved_up_to_the_damage(server: &Server) {
     run(new.command(&["restore", "--accept-loss"]).arg(&saved)).exits(0);
     let new = new.start();
     assert_eq!(["leaver", "late"].map(|group| has_role(&new, group)), [true, false]);
-    assert_eq!(new.run(&["verify", "--json"]).exits(0).json()["slots"], 2);
+    assert_eq!(new.run(&["verify", "--json"]).exits(0).json()["slots"], 3);
 }
 
 #[test]

@@ -3,16 +3,17 @@
 use std::borrow::Cow;
 
 use jiff::Timestamp;
-use rolebridge_core::{Group, Holding, Person, ScopeNode, View};
-use rolebridge_gateway::{Route, STREAMS, json_reply};
+use rolebridge_core::{Group, Holding, Person, RoleId, ScopeNode, View};
+use rolebridge_gateway::{Permit, Route, STREAMS, json_reply};
 use serde::{Serialize, Serializer};
 
+use super::past::{or_problem, problem_at, time_asked_for, view_at};
 use super::{Api, Call, Reply, long_reply, request};
 use crate::hints::{self, OrHint};
 use crate::holders;
 use crate::permissions::READ;
 use crate::problem::Problem;
-use crate::types::{Access, AccessAnswer, AccessQuery, Holder, Reason, ResolveQuery, ResolveRequest};
+use crate::types::{Access, AccessAnswer, AccessQuery, Holder, HoldersQuery, Reason, ResolveQuery, ResolveRequest};
 
 pub(super) fn routes() -> Vec<Route<Api>> {
     vec![
@@ -26,6 +27,10 @@ async fn user_access(call: Call) -> Reply {
     let permit = call.authorise()?;
     let view = permit.view();
     let query: AccessQuery = request::query(&call)?;
+    if let Some(time) = time_asked_for(&call)? {
+        // Boxed, so that a login need not make room for it.
+        return Box::pin(past_access(&call, &permit, query, time)).await;
+    }
     let scope = query.scope.map(|path| view.scope_at(&path)).transpose().or_hint(&permit)?;
     let (name, provider) = (call.path("name"), query.provider.as_deref());
     let held = call.services().sync.held_change(&permit, name, provider, scope);
@@ -34,14 +39,35 @@ async fn user_access(call: Call) -> Reply {
     let wants_hint = query.explain || view.directories().all().is_empty();
     let person = if wants_hint { person.or_hint(&permit)? } else { person? };
 
-    let holdings = view.holdings(&person, scope);
-    Ok(json_reply(&AccessAnswer {
+    let answer = access_of(view, &person, scope, query.explain, None);
+    Ok(json_reply(&AccessAnswer { held: held.map(|change| change.to_string()), ..answer }))
+}
+
+async fn past_access(call: &Call, permit: &Permit, query: AccessQuery, time: Timestamp) -> Reply {
+    let at = Some(time);
+    let found = call.services().past.person_at(permit, call.path("name"), query.provider.as_deref(), time).await;
+    let found = found.map_err(|error| problem_at(at, error))?;
+    let view = found.view();
+    let scope = query.scope.map(|path| view.scope_at(&path)).transpose().map_err(|error| problem_at(at, error))?;
+    Ok(json_reply(&access_of(view, &found.person()?, scope, query.explain, at)))
+}
+
+fn access_of<'a>(
+    view: &'a View,
+    person: &Person<'a>,
+    scope: Option<&ScopeNode>,
+    explain: bool,
+    at: Option<Timestamp>,
+) -> AccessAnswer<'a> {
+    let holdings = view.holdings(person, scope);
+    AccessAnswer {
         user: Some(person.user().name().into()),
         revision: view.revision(),
-        access: if query.explain { roles_with_reasons(view, holdings, Some(&person)) } else { roles(&holdings) },
-        withheld: why_withheld(&person),
-        held: held.map(|change| change.to_string()),
-    }))
+        at,
+        access: if explain { roles_with_reasons(view, holdings, Some(person)) } else { roles(&holdings) },
+        withheld: why_withheld(person, at),
+        held: None,
+    }
 }
 
 async fn resolve(call: Call) -> Reply {
@@ -56,6 +82,7 @@ async fn resolve(call: Call) -> Reply {
     let is_expired = view.directories().get(provider).is_some_and(|directory| directory.expired);
     Ok(json_reply(&AccessAnswer {
         user: None,
+        at: None,
         revision: view.revision(),
         access: if query.explain { roles_with_reasons(view, holdings, None) } else { roles(&holdings) },
         withheld: is_expired.then(|| expired_message(provider)),
@@ -66,18 +93,25 @@ async fn resolve(call: Call) -> Reply {
 async fn list_holders(call: Call) -> Reply {
     let permit = call.authorise()?;
     let path = call.path("path").to_owned();
+    let query: HoldersQuery = request::query(&call)?;
+    let at = time_asked_for(&call)?;
     let turn = STREAMS.turn().await?;
+    let view = view_at(&call, &permit, at).await?;
     long_reply::written_by(&call, move |output| {
-        let _turn = turn;
-        let view = permit.view();
-        let scope = view.scope_at(&path).or_hint(&permit)?;
-        view.require_loaded(None)?;
-        let mut people = view.people_reached(holders::grants_in_force(&view.without_limit(), scope));
+        let (_turn, view) = (turn, &view);
+        let scope = or_problem(view.scope_at(&path), &permit, at)?;
+        let role = query.role.map(|text| or_problem(view.role_as_typed(&text), &permit, at)).transpose()?;
+        let role = role.map(|role| role.id);
+        or_problem(view.require_loaded(None), &permit, at)?;
+        let unlimited = view.without_limit();
+        let grants = holders::grants_in_force(&unlimited, scope);
+        let mut people = view.people_reached(grants.filter(|grant| role.is_none_or(|role| grant.role == role)));
         holders::sort(&mut people);
-        let holders = HoldersOf { view, scope, people };
+        let holders = HoldersOf { view, scope, role, people };
         output.json(&LazyHolderList {
             scope: scope.path(),
             revision: view.revision(),
+            at,
             note: hints::no_directory(view),
             holders,
         })
@@ -91,6 +125,8 @@ struct LazyHolderList<'a> {
     scope: &'a str,
     revision: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
+    at: Option<Timestamp>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     note: Option<String>,
     holders: HoldersOf<'a>,
 }
@@ -98,7 +134,16 @@ struct LazyHolderList<'a> {
 struct HoldersOf<'a> {
     view: &'a View,
     scope: &'a ScopeNode,
+    role: Option<RoleId>,
     people: Vec<Person<'a>>,
+}
+
+impl<'a> HoldersOf<'a> {
+    fn roles_of(&self, person: &Person<'_>) -> Vec<Access<'a>> {
+        let mut holdings = self.view.holdings(person, Some(self.scope));
+        holdings.retain(|holding| self.role.is_none_or(|role| holding.role.id == role));
+        roles(&holdings)
+    }
 }
 
 impl Serialize for HoldersOf<'_> {
@@ -107,7 +152,7 @@ impl Serialize for HoldersOf<'_> {
             user: person.user().name().into(),
             login: self.view.unique_name(person).filter(|name| *name != person.user().name()).map(Into::into),
             provider: person.provider().into(),
-            access: roles(&self.view.holdings(person, Some(self.scope))),
+            access: self.roles_of(person),
         });
         // A scope that is marked for deletion gives nothing, not even what it would inherit.
         serializer.collect_seq(holders.filter(|holder| !holder.access.is_empty()))
@@ -155,12 +200,12 @@ fn reason<'a>(view: &'a View, holding: &Holding<'a>, person: Option<&Person<'a>>
     }
 }
 
-fn why_withheld(person: &Person<'_>) -> Option<String> {
+fn why_withheld(person: &Person<'_>, at: Option<Timestamp>) -> Option<String> {
     if person.directory.expired {
         return Some(expired_message(person.provider()));
     }
     let user = person.user();
-    user.is_disabled().then(|| match user.expires_at().filter(|end| *end <= Timestamp::now()) {
+    user.is_disabled().then(|| match user.expires_at().filter(|end| *end <= at.unwrap_or_else(Timestamp::now)) {
         Some(end) => format!("the account expired at {end}"),
         None => "the account is disabled".into(),
     })

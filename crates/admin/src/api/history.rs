@@ -1,14 +1,11 @@
 //! Listing revisions, and undoing one.
 
-use jiff::Timestamp;
-use jiff::civil::DateTime;
-use jiff::tz::Offset;
 use rolebridge_gateway::{LONG_READS, Route, STREAMS};
 use tokio::runtime::Handle;
 
 use super::{Api, Call, Reply, long_reply, request};
 use crate::permissions::{READ, WRITE};
-use crate::problem::Problem;
+use crate::times::parse_since;
 use crate::types::{HistoryQuery, Reverted};
 
 pub(super) fn routes() -> Vec<Route<Api>> {
@@ -24,8 +21,8 @@ async fn list(call: Call) -> Reply {
     let query = rolebridge_gateway::HistoryQuery {
         before: query.before,
         revision: query.revision,
-        since: query.since.map(|text| parse_time("since", &text)).transpose()?,
-        until: query.until.map(|text| parse_time("until", &text)).transpose()?,
+        since: query.since.map(|text| parse_since("since", &text)).transpose()?,
+        until: query.until.map(|text| parse_since("until", &text)).transpose()?,
         author: query.author,
         dialect: query.dialect,
         scope: query.scope,
@@ -51,22 +48,4 @@ async fn revert(call: Call) -> Reply {
     let _turn = LONG_READS.turn().await?;
     let (revision, impact) = call.services().history.revert(&permit, reverted).await?;
     long_reply::with_impact(&call, Reverted { reverted, revision, impact }, |reverted| &reverted.impact).await
-}
-
-/// Takes a time with an offset, a date or a time in UTC, or how long ago.
-fn parse_time(name: &str, text: &str) -> Result<Timestamp, Problem> {
-    if let Ok(time) = text.parse() {
-        return Ok(time);
-    }
-    if let Ok(without_offset) = text.parse::<DateTime>()
-        && let Ok(time) = Offset::UTC.to_timestamp(without_offset)
-    {
-        return Ok(time);
-    }
-    if let Ok(age) = humantime::parse_duration(text)
-        && let Ok(time) = Timestamp::now().checked_sub(age)
-    {
-        return Ok(time);
-    }
-    Err(Problem::invalid(format!("{name} must be like 2026-03-01, 2026-03-01T09:30:00Z or 7d, not {text:?}")))
 }

@@ -1,11 +1,11 @@
-//! A reply that may have many megabytes of JSON. It is written off the workers, and only as fast as it is read.
+//! A reply that may have many megabytes. It is written off the workers, and only as fast as it is read.
 
 use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
-use actix_web::HttpResponse;
 use actix_web::http::{ConnectionType, StatusCode, Version};
 use actix_web::web::Bytes;
+use actix_web::{HttpRequest, HttpResponse};
 use futures_util::stream;
 use rolebridge_core::plan::Impact;
 use serde::Serialize;
@@ -24,7 +24,7 @@ const TRY_EVERY: Duration = Duration::from_millis(2);
 const FEW_ROWS: usize = 500;
 
 /// The way to the client.
-pub(super) struct Output {
+pub(crate) struct Output {
     pieces: Sender<Result<Piece, Problem>>,
     unsent: Vec<u8>,
 }
@@ -34,9 +34,18 @@ struct Piece {
     is_last: bool,
 }
 
-/// Replies with what `write` puts out. It runs where it may block, and drops what it holds only at the reply's end.
+/// [`written_as`] JSON.
 pub(super) async fn written_by(
     call: &Call,
+    write: impl FnOnce(&mut Output) -> Result<(), Problem> + Send + 'static,
+) -> Reply {
+    written_as(&call.request, "application/json", write).await
+}
+
+/// Replies with what `write` puts out. It runs where it may block, and drops what it holds only at the reply's end.
+pub(crate) async fn written_as(
+    request: &HttpRequest,
+    content_type: &'static str,
     write: impl FnOnce(&mut Output) -> Result<(), Problem> + Send + 'static,
 ) -> Reply {
     let (sender, mut pieces) = channel(PIECES_AHEAD);
@@ -52,7 +61,7 @@ pub(super) async fn written_by(
 
     let first = pieces.recv().await.ok_or_else(broken_off)??;
     let mut response = HttpResponse::Ok();
-    response.content_type("application/json");
+    response.content_type(content_type);
     if first.is_last {
         return Ok(response.body(first.bytes));
     }
@@ -69,7 +78,7 @@ pub(super) async fn written_by(
         })
     }));
     // Some proxies still ask in HTTP/1.0, which has no chunks: the reply ends with its connection.
-    if call.request.version() == Version::HTTP_10 {
+    if request.version() == Version::HTTP_10 {
         response.head_mut().no_chunking(true);
         response.head_mut().set_connection_type(ConnectionType::Close);
     }
@@ -102,8 +111,12 @@ fn broken_off() -> Problem {
 impl Output {
     /// Sends the whole reply.
     pub(super) fn json(&mut self, value: &impl Serialize) -> Result<(), Problem> {
-        serde_json::to_writer(&mut *self, value).map_err(|_| broken_off())?;
-        self.send(true).map_err(|_| broken_off())
+        self.all(|output| Ok(serde_json::to_writer(output, value)?))
+    }
+
+    /// Sends what `write` writes as the whole reply.
+    pub(crate) fn all(&mut self, write: impl FnOnce(&mut Self) -> io::Result<()>) -> Result<(), Problem> {
+        write(self).and_then(|()| self.send(true)).map_err(|_| broken_off())
     }
 
     fn send(&mut self, is_last: bool) -> io::Result<()> {

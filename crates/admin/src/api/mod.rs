@@ -9,10 +9,11 @@ mod grant_writes;
 mod grants;
 mod groups;
 mod history;
-mod long_reply;
+pub(crate) mod long_reply;
 mod migration;
 mod openapi;
 mod operations;
+mod past;
 mod request;
 mod roles;
 mod scopes;
@@ -43,6 +44,7 @@ impl Surface for Api {
     fn routes() -> Vec<Route<Self>> {
         let mut routes = operations::routes();
         routes.extend(access::routes());
+        routes.extend(past::routes());
         routes.extend(grants::routes());
         routes.extend(grant_writes::routes());
         routes.extend(groups::routes());

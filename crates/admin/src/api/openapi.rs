@@ -32,6 +32,7 @@ pub(super) fn add_schemas(generator: &mut SchemaGenerator) {
 
 fn add_replies(generator: &mut SchemaGenerator) {
     generator.subschema_for::<types::AccessAnswer>();
+    generator.subschema_for::<types::AccessChangeList>();
     generator.subschema_for::<types::DeletedRole>();
     generator.subschema_for::<types::DeletedScope>();
     generator.subschema_for::<types::DirectoryList>();
@@ -71,6 +72,8 @@ fn add_bodies(generator: &mut SchemaGenerator) {
 fn add_queries(generator: &mut SchemaGenerator) {
     generator.subschema_for::<types::AccessQuery>();
     generator.subschema_for::<types::ApplyQuery>();
+    generator.subschema_for::<types::AtQuery>();
+    generator.subschema_for::<types::ChangesQuery>();
     generator.subschema_for::<types::DeleteRoleQuery>();
     generator.subschema_for::<types::DeleteScopeQuery>();
     generator.subschema_for::<types::DoctorQuery>();
@@ -79,7 +82,9 @@ fn add_queries(generator: &mut SchemaGenerator) {
     generator.subschema_for::<types::GrantsQuery>();
     generator.subschema_for::<types::GroupQuery>();
     generator.subschema_for::<types::HistoryQuery>();
+    generator.subschema_for::<types::HoldersQuery>();
     generator.subschema_for::<types::ProgressQuery>();
+    generator.subschema_for::<types::ReportQuery>();
     generator.subschema_for::<types::ResolveQuery>();
     generator.subschema_for::<types::TranslationQuery>();
 }

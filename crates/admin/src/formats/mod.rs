@@ -5,6 +5,7 @@ mod toml;
 
 use std::sync::Arc;
 
+pub(crate) use csv::cell::row as csv_row;
 use rolebridge_gateway::migrate::Format;
 
 /// `toml` and `csv`.

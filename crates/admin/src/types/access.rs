@@ -20,6 +20,14 @@ pub struct AccessQuery {
     pub provider: Option<String>,
 }
 
+/// The query of `GET /scopes/{path}/holders`.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct HoldersQuery {
+    /// Only this role.
+    pub role: Option<String>,
+}
+
 /// The query of `POST /resolve`.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 pub struct ResolveQuery {
@@ -50,6 +58,10 @@ pub struct AccessAnswer<'a> {
     pub user: Option<Cow<'a, str>>,
     /// The revision that the answer is based on.
     pub revision: u64,
+    /// The time that was asked about, if one was.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "TimestampSchema")]
+    pub at: Option<Timestamp>,
     /// The roles, sorted by scope and then by name.
     pub access: Vec<Access<'a>>,
     /// Why roles are left out whatever the grants say.
@@ -116,6 +128,10 @@ pub struct HolderList<'a> {
     pub scope: Cow<'a, str>,
     /// The revision that the answer is based on.
     pub revision: u64,
+    /// The time that was asked about, if one was.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "TimestampSchema")]
+    pub at: Option<Timestamp>,
     /// Why the list cannot have anyone in it.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(with = "String")]

@@ -125,12 +125,7 @@ impl SnapshotBuilder {
             // A time past the year 2106 counts as never.
             expires_at: details.expires_at.and_then(|seconds| NonZeroU32::new(seconds.max(1).try_into().ok()?)),
         };
-        let names = contents.add_texts(entry.names);
-        let sids = contents.add_texts(details.sids);
-        contents.users.push(row);
-        contents.user_names.push(names);
-        contents.user_sids.push(sids);
-        contents.push_login_names(details.login_names, row.email);
+        contents.push_user(row, entry.names, details.sids, details.login_names);
 
         if let Some(number) = entry.primary_group {
             self.memberships.primary_groups.add(number, user);
@@ -160,13 +155,7 @@ impl SnapshotBuilder {
             is_under_group_base,
             keeps_a_list: details.keeps_a_list,
         };
-        let names = contents.add_texts(entry.names);
-        let sids = contents.add_texts(details.sids);
-        let claim_names = contents.add_texts(details.claim_names);
-        contents.groups.push(row);
-        contents.group_names.push(names);
-        contents.group_sids.push(sids);
-        contents.claim_names.push(claim_names);
+        contents.push_group(row, entry.names, details.sids, details.claim_names);
 
         for &number in entry.numbers {
             self.memberships.groups_by_number.entry(number.into()).or_default().push(group);

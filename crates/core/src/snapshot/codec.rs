@@ -105,10 +105,11 @@ fn encode_details(contents: &Contents, out: &mut Writer) {
     }
 }
 
-struct Writer(Vec<u8>);
+#[derive(Default)]
+pub(super) struct Writer(pub(super) Vec<u8>);
 
 impl Writer {
-    fn number(&mut self, mut number: u32) {
+    pub(super) fn number(&mut self, mut number: u32) {
         while number >= 0x80 {
             self.0.push(number as u8 | 0x80);
             number >>= 7;
@@ -116,16 +117,20 @@ impl Writer {
         self.0.push(number as u8);
     }
 
-    fn flag(&mut self, flag: bool) {
+    pub(super) fn flag(&mut self, flag: bool) {
         self.number(flag.into());
     }
 
-    fn text(&mut self, text: &str) {
-        self.number(to_u32(text.len()));
-        self.0.extend_from_slice(text.as_bytes());
+    pub(super) fn text(&mut self, text: &str) {
+        self.bytes(text.as_bytes());
     }
 
-    fn list<T>(&mut self, items: &[T], write: impl Fn(&mut Self, &T)) {
+    pub(super) fn bytes(&mut self, bytes: &[u8]) {
+        self.number(to_u32(bytes.len()));
+        self.0.extend_from_slice(bytes);
+    }
+
+    pub(super) fn list<T>(&mut self, items: &[T], write: impl Fn(&mut Self, &T)) {
         self.number(to_u32(items.len()));
         for item in items {
             write(self, item);
@@ -152,7 +157,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Decoded, SnapshotFormatError> {
 }
 
 /// The bytes that are left. Each method gives `None` if they are damaged.
-struct Reader<'a>(&'a [u8]);
+pub(super) struct Reader<'a>(pub(super) &'a [u8]);
 
 impl<'a> Reader<'a> {
     fn snapshot(&mut self, version: u32) -> Option<Decoded> {
@@ -252,7 +257,7 @@ impl<'a> Reader<'a> {
         Some((key, users.into()))
     }
 
-    fn number(&mut self) -> Option<u32> {
+    pub(super) fn number(&mut self) -> Option<u32> {
         let mut number = 0u64;
         for shift in [0, 7, 14, 21, 28] {
             let byte = *self.0.split_off_first()?;
@@ -264,20 +269,24 @@ impl<'a> Reader<'a> {
         None
     }
 
-    fn number_below(&mut self, limit: u32) -> Option<u32> {
+    pub(super) fn number_below(&mut self, limit: u32) -> Option<u32> {
         self.number().filter(|number| *number < limit)
     }
 
-    fn flag(&mut self) -> Option<bool> {
+    pub(super) fn flag(&mut self) -> Option<bool> {
         self.number_below(2).map(|number| number == 1)
     }
 
-    fn text(&mut self) -> Option<&'a str> {
-        let length = self.number()? as usize;
-        str::from_utf8(self.0.split_off(..length)?).ok()
+    pub(super) fn text(&mut self) -> Option<&'a str> {
+        str::from_utf8(self.bytes()?).ok()
     }
 
-    fn list<T>(&mut self, mut read: impl FnMut(&mut Self) -> Option<T>) -> Option<Vec<T>> {
+    pub(super) fn bytes(&mut self) -> Option<&'a [u8]> {
+        let length = self.number()? as usize;
+        self.0.split_off(..length)
+    }
+
+    pub(super) fn list<T>(&mut self, mut read: impl FnMut(&mut Self) -> Option<T>) -> Option<Vec<T>> {
         (0..self.number()?).map(|_| read(self)).collect()
     }
 }

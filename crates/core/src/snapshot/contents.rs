@@ -90,6 +90,24 @@ impl Contents {
         texts.iter().map(|text| self.add_text(text)).collect()
     }
 
+    /// Adds a user, without their groups.
+    pub(super) fn push_user(&mut self, row: UserRow, names: &[&str], sids: &[&str], login_names: &[&str]) {
+        let (names, sids) = (self.add_texts(names), self.add_texts(sids));
+        self.users.push(row);
+        self.user_names.push(names);
+        self.user_sids.push(sids);
+        self.push_login_names(login_names, row.email);
+    }
+
+    /// Adds a group, without its parents.
+    pub(super) fn push_group(&mut self, row: GroupRow, names: &[&str], sids: &[&str], claim_names: &[&str]) {
+        let (names, sids, claim_names) = (self.add_texts(names), self.add_texts(sids), self.add_texts(claim_names));
+        self.groups.push(row);
+        self.group_names.push(names);
+        self.group_sids.push(sids);
+        self.claim_names.push(claim_names);
+    }
+
     /// Adds the next user's login names. One is usually the mail address, whose text is there already.
     pub(super) fn push_login_names(&mut self, names: &[&str], email: Span) {
         let mut add = |name: &&str| if self.text(email) == *name { email } else { self.add_text(name) };

@@ -46,9 +46,14 @@ impl FilterResults {
         Some(&self.results.get(position)?.users)
     }
 
+    /// The positions in [`all`](Self::all) of the filters that the user matches.
+    pub(super) fn positions_of(&self, user: UserIx) -> &[u32] {
+        self.by_user.get(user.0)
+    }
+
     /// The keys of the filters that the user matches.
     pub(super) fn matched_by(&self, user: UserIx) -> impl Iterator<Item = &Folded> {
-        let positions = self.by_user.get(user.0).iter();
+        let positions = self.positions_of(user).iter();
         positions.filter_map(|position| Some(&self.results.get(*position as usize)?.key))
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! `builder` fills the `contents`, with `memberships` turning member values into positions.
 //! `index` derives the look-up tables, and `codec` is the stored form. `accounts` is about disabled
-//! and expired accounts, and `outside` about members that the directory does not have.
+//! and expired accounts, and `outside` about members that the directory does not have. `past` keeps earlier
+//! snapshots as differences.
 
 mod accounts;
 mod builder;
@@ -15,6 +16,7 @@ mod lists;
 mod memberships;
 mod nesting;
 mod outside;
+mod past;
 mod positions;
 #[cfg(test)]
 mod tests;
@@ -31,6 +33,7 @@ use foldhash::HashMap;
 pub use handles::{Group, User};
 use index::Index;
 pub(crate) use outside::Reference;
+pub use past::{Concerned, EntryId, Excerpt, Relations, Rewind, RewindStep};
 pub(crate) use positions::Member;
 use positions::to_u32;
 pub use positions::{GroupIx, UserIx};

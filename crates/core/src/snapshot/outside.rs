@@ -97,7 +97,7 @@ impl Snapshot {
 }
 
 /// The `dc=` parts at the end of a DN's key, or else its last part.
-fn domain_of(key: &str) -> &str {
+pub(super) fn domain_of(key: &str) -> &str {
     let parts = key.rsplit(',').take_while(|part| part.starts_with("dc=")).count().max(1);
     let start = key.rmatch_indices(',').nth(parts - 1).map_or(0, |(comma, _)| comma + 1);
     key.get(start..).unwrap_or(key)
@@ -113,7 +113,7 @@ fn domain_of_sid(sid: &str) -> &str {
 }
 
 /// The SID that a foreign security principal stands for.
-fn foreign_sid(key: &str) -> Option<&str> {
+pub(super) fn foreign_sid(key: &str) -> Option<&str> {
     let (sid, parent) = key.strip_prefix("cn=")?.split_once(',')?;
     parent.starts_with("cn=foreignsecurityprincipals,").then_some(sid)
 }

@@ -66,6 +66,17 @@ impl View {
         Ok(())
     }
 
+    /// Takes back the last revision, whose changes these are. After an error, discard the view.
+    ///
+    /// The numbers that the revision used stay used, so the result is for reading, and not for a transaction.
+    pub fn rewind(&mut self, changes: &[Change]) -> Result<(), Error> {
+        let number = self.revision();
+        let undoing: Vec<_> = changes.iter().rev().filter_map(Change::inverse).collect();
+        self.replay(&undoing).map_err(|_| Error::Invalid(format!("revision {number} cannot be taken back")))?;
+        Arc::make_mut(&mut self.state).revision = number.saturating_sub(1);
+        Ok(())
+    }
+
     /// The directories that say who is in which group.
     pub fn directories(&self) -> &Directories {
         &self.directories

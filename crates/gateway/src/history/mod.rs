@@ -203,7 +203,7 @@ fn is_token(change: &Change) -> bool {
     matches!(change, Change::Record(edit) if edit.latest().kind == Token::KIND)
 }
 
-fn is_within_limit(view: &View, change: &Change) -> bool {
+pub(crate) fn is_within_limit(view: &View, change: &Change) -> bool {
     match change {
         Change::Scope(edit) => {
             // A deleted scope is found through its parent.

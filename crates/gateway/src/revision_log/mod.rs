@@ -3,6 +3,7 @@
 //! A write is queued for the [writer] thread, which appends it and hands the new view to the [publisher]. Readers take
 //! the latest view from there, and never wait. A start replays the log from the latest [checkpoint].
 
+mod backwards;
 mod checkpoint;
 mod ends;
 mod inbox;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 use std::sync::mpsc::Receiver;
 use std::time::Duration;
 
+pub(crate) use backwards::Backwards;
 use checkpoint::Schedule;
 pub(crate) use checkpoint::view_in as view_in_checkpoint;
 use jiff::Timestamp;

@@ -34,7 +34,7 @@ pub(super) struct LastRead {
 
 impl SyncedDirectory {
     pub(super) fn open(config: DirectoryConfig, store: Arc<dyn Store>) -> Result<Self, StoreError> {
-        let state = StateStore::open(store, config.id())?;
+        let state = StateStore::open(store, config.id())?.with_max_age(config.max_age());
         let (store_error, last_read) = Default::default();
         Ok(Self { id: config.id().into(), config, state, store_error, last_read })
     }

@@ -19,6 +19,7 @@
 //! | `filters.rs` | Which filters a directory needs results for |
 //! | `directory.rs` | The configured directories, and publishing their snapshots |
 //! | `state.rs`, `state_store.rs` | What is stored for a directory, and how |
+//! | `journal.rs`, `recorded.rs` | The way back to earlier snapshots |
 //! | `report.rs`, `access_changes.rs`, `held_change.rs` | What callers are told |
 //! | `observations.rs` | What the doctor is told |
 
@@ -33,8 +34,10 @@ mod granted;
 mod guard;
 mod held_change;
 mod jobs;
+mod journal;
 mod observations;
 mod origin;
+mod recorded;
 mod replaced_groups;
 mod report;
 mod service;
@@ -48,6 +51,8 @@ pub use access_changes::{AccessChanges, ChangeTotals, PersonChange};
 pub(crate) use filters::adds_filter_grant;
 pub(crate) use guard::Direction;
 pub use held_change::HeldChange;
+pub(crate) use journal::JournalReader;
 pub(crate) use observations::Observations;
+pub(crate) use recorded::{RecordedDirectory, backdate_first_sync, backdate_sync, first_synced_at, writes_to_forget};
 pub use report::{DirectoryStatus, FailedFilter, HeldRead, SyncOutcome, SyncReport};
 pub use service::SyncService;

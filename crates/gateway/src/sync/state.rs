@@ -27,6 +27,9 @@ pub(super) struct DirectoryState {
     pub(super) guard: GuardMemory,
     #[serde(default)]
     pub(super) former_groups: FormerGroups,
+    /// When the first snapshot came into force. The first release did not store that.
+    #[serde(default)]
+    pub(super) first_synced_at: Option<Timestamp>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -148,6 +151,6 @@ pub(super) fn age(time: Timestamp) -> Duration {
     age_at(time, Timestamp::now())
 }
 
-fn age_at(time: Timestamp, now: Timestamp) -> Duration {
+pub(super) fn age_at(time: Timestamp, now: Timestamp) -> Duration {
     now.duration_since(time).try_into().unwrap_or_default()
 }

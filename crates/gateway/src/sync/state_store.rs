@@ -1,16 +1,21 @@
 //! Keeping a directory's state in the store's slots, which several servers share.
 //!
 //! The state is in `directory/ID/standing`, and each snapshot that it names is in `directory/ID/read/DIGEST`. Every
-//! write swaps the state's slot, so if two servers write at once, one of them starts again.
+//! write swaps the state's slot, so if two servers write at once, one of them starts again. The same swap
+//! adds to the directory's journal, so that has each change of the snapshot in force exactly once.
 
 use std::fmt::Display;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
 use arc_swap::ArcSwap;
+use jiff::Timestamp;
 use rolebridge_core::Snapshot;
 use rolebridge_store::{Slot, SlotWrite, Store, StoreError};
 
-use super::state::DirectoryState;
+use super::journal::{Journal, JournalEntry};
+use super::state::{DirectoryState, age_at};
 
 /// The first byte of the state's slot.
 const FORMAT: u8 = b'1';
@@ -40,6 +45,12 @@ pub(super) struct StateStore {
     /// What this server last loaded or saved. Reading it never waits.
     cached: ArcSwap<Cached>,
     updating: Mutex<()>,
+    journal: Journal,
+    max_age: Option<Duration>,
+    /// Until this server has stored a sync, the snapshot may have expired under another `max_age` than its own.
+    has_stored_a_sync: AtomicBool,
+    /// It is read as late as possible, since a change counts from when it is stored.
+    clock: Box<dyn Fn() -> Timestamp + Send + Sync>,
 }
 
 #[derive(Default)]
@@ -58,14 +69,34 @@ impl Cached {
 impl StateStore {
     pub(super) fn open(store: Arc<dyn Store>, directory: &str) -> Result<Self, StoreError> {
         let states = Self {
+            journal: Journal::of(store.clone(), directory),
             store,
-            state_key: format!("directory/{directory}/standing"),
+            state_key: state_key(directory),
             snapshot_prefix: format!("directory/{directory}/read/"),
             cached: ArcSwap::default(),
             updating: Mutex::default(),
+            max_age: None,
+            has_stored_a_sync: AtomicBool::new(false),
+            clock: Box::new(Timestamp::now),
         };
         states.refresh()?;
         Ok(states)
+    }
+
+    /// Has the journal note each time for which the snapshot in force was older than this.
+    pub(super) fn with_max_age(self, max_age: Option<Duration>) -> Self {
+        Self { max_age, ..self }
+    }
+
+    /// A directory's stored state, with every snapshot left empty.
+    pub(super) fn peek(store: &dyn Store, directory: &str) -> Result<DirectoryState, StoreError> {
+        let key = state_key(directory);
+        store.slot(&key)?.map_or_else(|| Ok(DirectoryState::default()), |slot| decode_state(&key, &slot))
+    }
+
+    /// Whether nobody has written since [`current`](Self::current) was loaded.
+    pub(super) fn is_up_to_date(&self) -> Result<bool, StoreError> {
+        Ok(self.store.slot(&self.state_key)?.map(|slot| slot.version) == self.cached.load().slot_version)
     }
 
     /// The state as this server last saw it. Does not touch the store.
@@ -119,8 +150,7 @@ impl StateStore {
 
     /// Loads only the snapshots that `cached` lacks.
     fn decode(&self, slot: &Slot, cached: &Cached) -> Result<Cached, StoreError> {
-        let json = slot.bytes.strip_prefix(&[FORMAT]).ok_or_else(|| self.damaged("a newer rolebridge wrote it"))?;
-        let mut state: DirectoryState = serde_json::from_slice(json).map_err(|error| self.damaged(error))?;
+        let mut state = decode_state(&self.state_key, slot)?;
         for snapshot in state.snapshots_mut() {
             snapshot.content = match cached.content_of(&snapshot.id) {
                 Some(content) => content,
@@ -132,12 +162,15 @@ impl StateStore {
 
     fn load_snapshot(&self, id: &str) -> Result<Arc<Snapshot>, StoreError> {
         let slot = self.store.slot(&self.snapshot_key(id))?.ok_or(StoreError::Conflict)?;
-        let snapshot = Snapshot::from_bytes(&slot.bytes).map_err(|error| self.damaged(error))?;
+        let snapshot = Snapshot::from_bytes(&slot.bytes).map_err(|error| damaged(&self.state_key, error))?;
         Ok(Arc::new(snapshot))
     }
 
     /// Replaces `old`. Writes only the snapshots that are new, and deletes those that are no longer named.
     fn save(&self, old: &Cached, mut state: DirectoryState) -> Result<(), StoreError> {
+        if old.state.in_force.is_none() && state.in_force.is_some() {
+            state.first_synced_at = Timestamp::from_millisecond((self.clock)().as_millisecond()).ok();
+        }
         let mut bytes = vec![FORMAT];
         serde_json::to_writer(&mut bytes, &state).map_err(|error| StoreError::Unavailable(error.to_string()))?;
         let mut writes =
@@ -163,16 +196,41 @@ impl StateStore {
             }
         }
 
+        let entry = self.journal_entry(&old.state, &state);
+        let is_a_sync = entry.is_some() || old.state.in_force.is_none();
+        writes.extend(entry.map(|entry| self.journal.write_to_add(entry)).transpose()?);
+
         let version = self.store.swap_slots(&writes)?;
+        self.has_stored_a_sync.fetch_or(is_a_sync, Ordering::Relaxed);
         self.cached.store(Arc::new(Cached { slot_version: Some(version), state }));
         Ok(())
+    }
+
+    /// The way back from `new` to `old`. A sync that finds nothing new needs none, unless the snapshot may have expired.
+    fn journal_entry(&self, old: &DirectoryState, new: &DirectoryState) -> Option<JournalEntry> {
+        let (old, new) = old.in_force.as_ref().zip(new.in_force.as_ref())?;
+        let difference = if old.id == new.id { Vec::new() } else { new.content.difference_back_to(&old.content) };
+        let time = (self.clock)();
+        let may_have_expired = !self.has_stored_a_sync.load(Ordering::Relaxed)
+            || self.max_age.is_some_and(|max_age| age_at(old.read_at.min(new.read_at), time) > max_age);
+        let is_needed = !difference.is_empty() || (old.read_at != new.read_at && may_have_expired);
+        is_needed.then(|| JournalEntry { time, read_at: old.read_at, difference: difference.into() })
     }
 
     fn snapshot_key(&self, id: &str) -> String {
         format!("{}{id}", self.snapshot_prefix)
     }
+}
 
-    fn damaged(&self, cause: impl Display) -> StoreError {
-        StoreError::Corrupt(format!("{}: {cause}", self.state_key))
-    }
+fn state_key(directory: &str) -> String {
+    format!("directory/{directory}/standing")
+}
+
+fn decode_state(key: &str, slot: &Slot) -> Result<DirectoryState, StoreError> {
+    let json = slot.bytes.strip_prefix(&[FORMAT]).ok_or_else(|| damaged(key, "a newer rolebridge wrote it"))?;
+    serde_json::from_slice(json).map_err(|error| damaged(key, error))
+}
+
+fn damaged(key: &str, cause: impl Display) -> StoreError {
+    StoreError::Corrupt(format!("{key}: {cause}"))
 }

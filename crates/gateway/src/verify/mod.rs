@@ -11,8 +11,8 @@ use rolebridge_store::{Inspection, StoreError};
 use crate::revision_log::view_in_checkpoint;
 use crate::wiring::Wiring;
 
-/// The slots of a directory hold its snapshots, which do not depend on the log.
-const DIRECTORY_SLOTS: &str = "directory/";
+/// These hold the directories' snapshots and their past, which do not depend on the log.
+const DIRECTORY_SLOTS: [&str; 2] = ["directory/", "past/"];
 
 /// Checks the chain, replays every revision, has the dialects read their records, checks the slots, and compares the
 /// checkpoint with the log. Blocks, and fails only if the database is out of reach.
@@ -39,7 +39,8 @@ fn check_slots(inspection: &Inspection, report: &mut StoreReport) {
     for (key, _) in &inspection.slots {
         let depends_on_damaged_slot = damaged.iter().any(|other| owner_of(other).eq(owner_of(key)));
         // A job would wait for revisions that are gone, and then pass over new ones with the same numbers.
-        let depends_on_lost_revision = report.loses_revisions() && !key.starts_with(DIRECTORY_SLOTS);
+        let depends_on_lost_revision =
+            report.loses_revisions() && !DIRECTORY_SLOTS.iter().any(|prefix| key.starts_with(prefix));
         if depends_on_damaged_slot || depends_on_lost_revision {
             report.lost_slots.push(key.clone());
         }

@@ -1,17 +1,20 @@
 //! `rolebridge explain` and `who`.
 
 use clap::Args;
-use rolebridge_admin::types::{AccessAnswer, AccessQuery, HolderList};
+use rolebridge_admin::types::{AccessAnswer, AccessQuery, HolderList, HoldersQuery};
 use rolebridge_core::format_until;
 
 use super::Options;
 use super::address::Address;
 use super::output::{group_name, printable, short_name, table};
+use super::past::At;
 use crate::failure::{Exit, Failure};
 
 /// Show what a person holds, and why
 #[derive(Args)]
-#[command(after_help = "Example:\n  rolebridge explain ana --scope acme/payments")]
+#[command(
+    after_help = "Examples:\n  rolebridge explain ana --scope acme/payments\n  rolebridge explain ana --at 2026-03-01"
+)]
 pub(super) struct Explain {
     /// The user name, or another name that they sign in with, such as their mail address
     user: String,
@@ -21,12 +24,15 @@ pub(super) struct Explain {
     /// The id of the directory, for a name that is in several
     #[arg(long, value_name = "ID")]
     provider: Option<String>,
+    #[command(flatten)]
+    at: At,
 }
 
 impl Explain {
     pub(super) fn run(self, options: &Options) -> Result<Exit, Failure> {
         let query = AccessQuery { scope: self.scope, explain: true, provider: self.provider };
-        let address = Address::new(&["users", &self.user, "access"]).with_query(&query)?;
+        let address =
+            Address::new(&["users", &self.user, "access"]).with_query(&query)?.with_query(&self.at.query())?;
         options.print(&options.client()?.get(address)?, access_table)?;
         Ok(Exit::Done)
     }
@@ -57,9 +63,13 @@ fn access_table(answer: &AccessAnswer<'_>) -> String {
             }
         }
     }
+    let holds_nothing = match answer.at {
+        Some(time) => format!("{user} held nothing at {time:.0}"),
+        None => format!("{user} holds nothing"),
+    };
     let when_empty = match &answer.withheld {
-        Some(reason) => format!("{user} holds nothing: {reason}."),
-        None => format!("{user} holds nothing."),
+        Some(reason) => format!("{holds_nothing}: {reason}."),
+        None => format!("{holds_nothing}."),
     };
     let table = table(["SCOPE", "ROLE", "GRANTED TO", "THROUGH", "UNTIL", "REASON"], rows, &when_empty);
     match &answer.held {
@@ -70,20 +80,28 @@ fn access_table(answer: &AccessAnswer<'_>) -> String {
 
 /// Show who holds what in a scope, inherited roles included
 #[derive(Args)]
-#[command(after_help = "Example:\n  rolebridge who acme/payments")]
+#[command(after_help = "Examples:\n  rolebridge who acme/payments\n  rolebridge who acme --role owner --at 2026-03-01")]
 pub(super) struct Who {
     scope: String,
+    /// Only this role
+    #[arg(long)]
+    role: Option<String>,
+    #[command(flatten)]
+    at: At,
 }
 
 impl Who {
     pub(super) fn run(self, options: &Options) -> Result<Exit, Failure> {
-        let reply = options.client()?.get(Address::new(&["scopes", &self.scope, "holders"]))?;
-        options.print(&reply, holder_table)?;
+        let mut query = HoldersQuery::default();
+        query.role = self.role;
+        let address = Address::new(&["scopes", &self.scope, "holders"]).with_query(&query)?;
+        let reply = options.client()?.get(address.with_query(&self.at.query())?)?;
+        options.print(&reply, |list| holder_table(list, query.role.as_deref()))?;
         Ok(Exit::Done)
     }
 }
 
-fn holder_table(list: &HolderList<'_>) -> String {
+fn holder_table(list: &HolderList<'_>, role: Option<&str>) -> String {
     let mut rows = Vec::new();
     for holder in &list.holders {
         for access in &holder.access {
@@ -93,9 +111,11 @@ fn holder_table(list: &HolderList<'_>) -> String {
             );
         }
     }
-    let when_empty = match &list.note {
-        Some(note) => format!("Nobody can be listed: {note}."),
-        None => format!("Nobody holds a role in {}.", list.scope),
+    let role = role.unwrap_or("a role");
+    let when_empty = match (&list.note, list.at) {
+        (Some(note), _) => format!("Nobody can be listed: {note}."),
+        (None, Some(time)) => format!("Nobody held {role} in {} at {time:.0}.", list.scope),
+        (None, None) => format!("Nobody holds {role} in {}.", list.scope),
     };
     table(["USER", "DIRECTORY", "ROLE", "GRANTED IN"], rows, &when_empty)
 }

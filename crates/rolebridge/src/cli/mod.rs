@@ -15,6 +15,7 @@ mod history;
 mod migrate;
 mod options;
 mod output;
+mod past;
 mod people_text;
 mod plan_text;
 mod reply;
@@ -69,6 +70,8 @@ enum Command {
     Group(group::Group),
     Explain(access::Explain),
     Who(access::Who),
+    Report(past::Report),
+    Changes(past::Changes),
     Sync(sync::Sync),
     Doctor(doctor::Doctor),
     History(history::History),
@@ -99,6 +102,8 @@ impl Command {
             Self::Grants(command) => command.run(options),
             Self::Explain(command) => command.run(options),
             Self::Who(command) => command.run(options),
+            Self::Report(command) => command.run(options),
+            Self::Changes(command) => command.run(options),
             Self::Sync(command) => command.run(options),
             Self::Doctor(command) => command.run(options),
             Self::History(command) => command.run(options),

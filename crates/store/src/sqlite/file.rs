@@ -121,10 +121,12 @@ fn connect(path: &Path) -> Result<Connection, StoreError> {
 
 fn configure(connection: &mut Connection) -> rusqlite::Result<()> {
     connection.busy_timeout(LOCK_WAIT)?;
-    // The log is read once and then only appended to, so a large cache would be idle memory.
+    // The log is read once and then only appended to, so a large cache would be idle memory. What is deleted is
+    // overwritten, as old snapshots name people.
     connection.execute_batch(
         "PRAGMA synchronous = FULL;
          PRAGMA fullfsync = ON;
+         PRAGMA secure_delete = ON;
          PRAGMA cache_size = -256;
          PRAGMA journal_size_limit = 8388608",
     )

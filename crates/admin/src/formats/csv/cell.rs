@@ -22,7 +22,7 @@ pub(super) fn read(cell: &str) -> &str {
 }
 
 /// Quotes every separator that a spreadsheet may split on, and not only the comma.
-pub(super) fn row(texts: &[&str]) -> String {
+pub(crate) fn row(texts: &[&str]) -> String {
     let cells = texts.iter().map(|text| match write(text) {
         cell if cell.contains([',', ';', '\t', '|', '"', '\r', '\n']) => format!("\"{}\"", cell.replace('"', "\"\"")),
         cell => cell.into_owned(),

@@ -1,6 +1,6 @@
 //! One grant in each row: `group`, `role`, `scope` and `provider`. An import also takes an `.xlsx` workbook.
 
-mod cell;
+pub(super) mod cell;
 mod header;
 mod read;
 mod rows;
