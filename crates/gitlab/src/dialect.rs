@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use rolebridge_core::{Error, Grant, Record, StoredRecord, Transaction, View};
+use rolebridge_gateway::members::MembersKind;
 use rolebridge_gateway::migrate::{Format, Remote};
 use rolebridge_gateway::{Dialect, Gateway, RecordRights, RecordTitle, Shown};
 
-use crate::migrate::{Instance, LinkList};
+use crate::migrate::{GitLabMembers, Instance, LinkList};
 use crate::records::{Attribute, Project};
 use crate::routes::{ADMINISTER, READ, WRITE};
 use crate::view::links;
@@ -29,6 +30,10 @@ impl Dialect for GitLab {
 
     fn remotes(&self) -> Vec<Box<dyn Remote>> {
         vec![Box::new(Instance::default())]
+    }
+
+    fn members_kinds(&self) -> Vec<Arc<dyn MembersKind>> {
+        vec![Arc::new(GitLabMembers)]
     }
 
     fn check_store(&self, view: &View) -> Result<(), Error> {

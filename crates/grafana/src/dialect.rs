@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use rolebridge_core::{Error, Grant, Record, RoleId, ScopeId, Transaction, View};
+use rolebridge_gateway::members::MembersKind;
 use rolebridge_gateway::migrate::{Format, Remote};
 use rolebridge_gateway::{Dialect, RecordRights, Shown};
 use serde_json::json;
@@ -50,6 +51,10 @@ impl Dialect for Grafana {
 
     fn remotes(&self) -> Vec<Box<dyn Remote>> {
         migrate::remotes()
+    }
+
+    fn members_kinds(&self) -> Vec<Arc<dyn MembersKind>> {
+        vec![Arc::new(migrate::GrafanaMembers)]
     }
 
     fn complete_import(&self, tx: &mut Transaction) -> Result<(), Error> {

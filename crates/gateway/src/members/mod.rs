@@ -5,6 +5,7 @@
 
 mod api;
 mod kind;
+mod transport;
 
 pub use api::Api;
 pub(crate) use kind::check_target;
@@ -12,3 +13,4 @@ pub use kind::{Connection, MembersKind};
 pub use rolebridge_members::{
     Account, AccountKind, Failure, Identity, Lookup, MatchBy, Member, Place, Product, Rank, Rules, Seat, Survey, Write,
 };
+pub use transport::Transport;

@@ -211,7 +211,12 @@ impl Reply {
 
     /// The body of a success. A login page, or anything else that is not a `T`, is an error.
     pub fn json<T: DeserializeOwned>(self) -> Result<T, RemoteError> {
-        let Self { body, request, .. } = self.success()?;
+        self.success()?.json_of_any_status()
+    }
+
+    /// The body, for a refusal that tells something.
+    pub fn json_of_any_status<T: DeserializeOwned>(self) -> Result<T, RemoteError> {
+        let Self { body, request, .. } = self;
         serde_json::from_str(&body).map_err(|error| {
             let at = format!("line {}, column {}", error.line(), error.column());
             RemoteError(format!("{request} did not answer with the JSON that this kind of target gives ({at})"))

@@ -1,16 +1,18 @@
 //! What a target is, and whether it syncs its links.
 
+use rolebridge_gateway::members::Transport;
 use rolebridge_gateway::migrate::{Http, Method, RemoteError};
 use serde::Deserialize;
 
 const WITHOUT_SYNC: &str = "LDAP group sync needs GitLab Premium or Ultimate. \
-                            Without it, only members can be kept in step, which a later release will do as gitlab-members";
+                            Without it, keep the members in step instead, with a target of the kind gitlab-members";
 
 /// What answers at a target's address.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Edition {
     /// Another rolebridge. It computes its members from its links, and takes any provider.
     Rolebridge,
+    Community,
     Enterprise(Version),
     /// It does not say.
     Unknown,
@@ -32,8 +34,7 @@ struct Metadata {
 }
 
 impl Edition {
-    /// Fails for the Community Edition: its lack of links would read as "nobody has access".
-    pub(super) fn find(http: &Http<'_>) -> Result<Self, RemoteError> {
+    pub(super) fn find<H: Transport>(http: &H) -> Result<Self, H::Error> {
         let mut reply = http.send(Method::GET, "/api/v4/metadata", None)?;
         if reply.status == 404 {
             reply = http.send(Method::GET, "/api/v4/version", None)?;
@@ -43,11 +44,18 @@ impl Edition {
             return Ok(Self::Rolebridge);
         }
         if !metadata.enterprise.unwrap_or(metadata.version.ends_with("-ee")) {
-            return Err(RemoteError(format!(
-                "it is the Community Edition, which has no LDAP group links. {WITHOUT_SYNC}"
-            )));
+            return Ok(Self::Community);
         }
         Ok(Version::parse(&metadata.version).map_or(Self::Unknown, Self::Enterprise))
+    }
+
+    /// Fails for the Community Edition: its lack of links would read as "nobody has access".
+    pub(super) fn with_links(self) -> Result<Self, RemoteError> {
+        if self == Self::Community {
+            let cause = "it is the Community Edition, which has no LDAP group links";
+            return Err(RemoteError(format!("{cause}. {WITHOUT_SYNC}")));
+        }
+        Ok(self)
     }
 }
 

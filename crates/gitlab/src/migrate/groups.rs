@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use rolebridge_core::paths;
+use rolebridge_gateway::members::Transport;
 use rolebridge_gateway::migrate::{Http, Method, RemoteError};
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
@@ -85,11 +86,11 @@ struct Project {
 }
 
 impl Groups {
-    pub(super) fn list(http: &Http<'_>) -> Result<Vec<Group>, RemoteError> {
+    pub(super) fn list<H: Transport>(http: &H) -> Result<Vec<Group>, H::Error> {
         pages::all(http, "/api/v4/groups?order_by=id")
     }
 
-    pub(super) fn list_owned(http: &Http<'_>) -> Result<HashSet<u64>, RemoteError> {
+    pub(super) fn list_owned<H: Transport>(http: &H) -> Result<HashSet<u64>, H::Error> {
         let owned: Vec<Group> = pages::all(http, "/api/v4/groups?min_access_level=50&order_by=id")?;
         Ok(owned.iter().map(|group| group.id).collect())
     }
@@ -150,7 +151,7 @@ impl Groups {
         }
     }
 
-    /// Whether links can be written at or below the groups that are there.
+    /// Whether links or members can be written at or below the groups that are there.
     pub(super) fn check_access(&self, path: &str) -> Result<(), String> {
         match self.nearest_state(path) {
             Some(GroupState::NotOwned) => Err("the token is not an owner there".into()),
@@ -207,13 +208,14 @@ impl Groups {
         Ok(())
     }
 
-    pub(super) fn create(&mut self, http: &Http<'_>, path: &str) -> Result<(), RemoteError> {
+    /// Makes a private group, and gives its id.
+    pub(super) fn create<H: Transport>(&mut self, http: &H, path: &str) -> Result<u64, H::Error> {
         let parent_id = paths::parent(path).map(|parent| self.require_id(parent)).transpose()?;
         let name = paths::last_segment(path);
         let body = json!({"name": name, "path": name, "parent_id": parent_id, "visibility": "private"});
-        let group: Group = http.send(Method::POST, "/api/v4/groups", Some(&body))?.json()?;
+        let group: Group = http.submit(Method::POST, "/api/v4/groups", &body)?;
         self.known.insert(path.to_lowercase(), KnownGroup { id: group.id, state: GroupState::Open });
-        Ok(())
+        Ok(group.id)
     }
 
     pub(super) fn require_id(&self, path: &str) -> Result<u64, RemoteError> {

@@ -7,7 +7,7 @@ use rolebridge_core::plan::ProductRole;
 use rolebridge_gateway::migrate::{Http, RemoteError};
 use serde::Deserialize;
 
-use super::account::Origin;
+use super::account::{Account, Origin, is_token_bot};
 use super::levels::of_level;
 use super::pages;
 use super::token::{Reach, Token};
@@ -66,7 +66,7 @@ impl Origins {
 
         let mut accounts = vec![token.account.clone()];
         if token.reach == Reach::Admin && usernames.len() > MOST_LOOKUPS {
-            accounts.extend(pages::all_by_cursor(http, "/api/v4/users")?);
+            accounts.extend(pages::all_by_cursor::<Account, _>(http, "/api/v4/users")?);
         } else if token.reach == Reach::Admin {
             // `/users/:id` has a rate limit of its own.
             for username in usernames {
@@ -101,10 +101,4 @@ impl Member {
             is_blocked: false,
         }
     }
-}
-
-/// GitLab calls the user of a group's access token `group_7_bot_…`.
-fn is_token_bot(username: &str) -> bool {
-    let rest = username.strip_prefix("group_").map(|rest| rest.trim_start_matches(|c: char| c.is_ascii_digit()));
-    rest.is_some_and(|rest| rest.starts_with("_bot"))
 }

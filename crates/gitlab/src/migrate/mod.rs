@@ -1,4 +1,5 @@
-//! Moving links to and from GitLab: a saved list of one group's links, and a running instance.
+//! Moving links to and from GitLab: a saved list of one group's links, and a running instance. Also keeping
+//! the members of an instance in step, where it has no links.
 
 mod account;
 mod edition;
@@ -7,6 +8,7 @@ mod groups;
 mod levels;
 mod link;
 mod members;
+mod members_target;
 mod pages;
 mod product;
 mod providers;
@@ -16,6 +18,7 @@ mod sync;
 mod token;
 
 pub(crate) use file::LinkList;
+pub(crate) use members_target::GitLabMembers;
 pub(crate) use remote::Instance;
 
 const MOST_EXAMPLES: usize = 5;

@@ -104,7 +104,7 @@ impl Instance {
     fn survey(&mut self, http: &Http<'_>) -> Result<Vec<Group>, RemoteError> {
         // This comes first, as its failure says best what is wrong with the address or the token.
         let listed = Groups::list(http)?;
-        let edition = Edition::find(http)?;
+        let edition = Edition::find(http)?.with_links()?;
         self.product.edition = Some(edition);
         self.product.member_roles = read_member_roles(http)?;
 
@@ -383,7 +383,8 @@ impl Remote for Instance {
     fn create(&mut self, http: &Http<'_>, _: &View, thing: &Thing) -> Result<(), RemoteError> {
         self.require_writable()?;
         let Thing::Scope { scope, .. } = thing else { return Err(RemoteError("only groups are made".into())) };
-        self.product.groups.create(http, scope)
+        self.product.groups.create(http, scope)?;
+        Ok(())
     }
 
     /// A link cannot be changed, only deleted and added again.

@@ -1,9 +1,11 @@
 //! Moving mappings to and from Grafana: three files and two APIs. A place is the number of an org.
+//! Also keeping the members of a running Grafana in step, where it has neither API.
 
 mod configuration;
 mod group_sync_api;
 mod group_sync_file;
 mod ldap_toml;
+mod members_target;
 mod org_mapping;
 mod org_role;
 mod org_teams;
@@ -21,6 +23,7 @@ mod variables;
 
 use std::sync::Arc;
 
+pub(crate) use members_target::GrafanaMembers;
 use rolebridge_gateway::migrate::{Format, Remote};
 pub(crate) use teams::adopt_teams;
 

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use rolebridge_gateway::members::Transport;
 use rolebridge_gateway::migrate::{Http, Method, RemoteError};
 use serde::Deserialize;
 use serde_json::json;
@@ -32,6 +33,7 @@ pub(super) struct Team {
     pub(super) name: String,
     #[serde(default)]
     pub(super) is_provisioned: bool,
+    pub(super) member_count: Option<usize>,
 }
 
 #[derive(Deserialize)]
@@ -51,14 +53,29 @@ struct Created {
 
 impl Team {
     pub(super) fn groups_path(&self) -> String {
+        format!("{}/groups", self.path())
+    }
+
+    pub(super) fn path(&self) -> String {
         // The search of some versions gives every id as 0. Their routes also take the uid.
         let key = if self.id > 0 { self.id.to_string() } else { Http::escape(&self.uid) };
-        format!("/api/teams/{key}/groups")
+        format!("/api/teams/{key}")
+    }
+
+    /// What tells it from every other team of its org, also after a rename. Old versions have no uid.
+    pub(super) fn lasting_id(&self) -> String {
+        if self.uid.is_empty() { self.id.to_string() } else { self.uid.clone() }
+    }
+
+    /// How many members Grafana counts now, if it says.
+    pub(super) fn count_members<H: Transport>(&self, http: &H) -> Result<Option<usize>, H::Error> {
+        let page: Page = http.get(&format!("/api/teams/search?name={}", Http::escape(&self.name)))?;
+        Ok(page.teams.into_iter().flatten().find(|team| team.name == self.name).and_then(|team| team.member_count))
     }
 }
 
 impl OrgTeams {
-    pub(super) fn read(http: &Http<'_>, server: &Server) -> Result<Self, RemoteError> {
+    pub(super) fn read<H: Transport>(http: &H, server: &Server) -> Result<Self, H::Error> {
         let token = TokenReach::read(http, server)?;
         let by_name = search(http)?;
         let taken_names = by_name.keys().map(|name| (name.to_lowercase(), name.clone())).collect();
@@ -78,7 +95,7 @@ impl OrgTeams {
         !self.token.is_unknown() && !self.token.lacks_on("teams:read", EVERY_TEAM)
     }
 
-    /// Why a push cannot change this team's groups.
+    /// Why a push cannot change this team's groups, or its members. They take the same permissions.
     pub(super) fn why_not_change(&self, team: &Team) -> Option<String> {
         if team.is_provisioned {
             return Some("the team is provisioned, and gets its members through SCIM".into());
@@ -100,7 +117,7 @@ impl OrgTeams {
         Ok(())
     }
 
-    fn why_not_create(&self, name: &str) -> Option<String> {
+    pub(super) fn why_not_create(&self, name: &str) -> Option<String> {
         if self.token.lacks_on("teams:read", EVERY_TEAM) {
             return Some("the token sees only some teams, and not this one".into());
         }
@@ -118,11 +135,11 @@ impl OrgTeams {
         Some(format!("the team {twin:?} differs only in case, which Grafana may refuse: translate it with --map-role"))
     }
 
-    pub(super) fn create(&mut self, http: &Http<'_>, name: &str) -> Result<(), RemoteError> {
-        let created: Created = http.send(Method::POST, "/api/teams", Some(&json!({"name": name})))?.json()?;
-        let team = Team { id: created.team_id, uid: created.uid, name: name.into(), is_provisioned: false };
-        self.by_name.insert(name.into(), team);
-        Ok(())
+    pub(super) fn create<H: Transport>(&mut self, http: &H, name: &str) -> Result<&Team, H::Error> {
+        let Created { team_id, uid } = http.submit(Method::POST, "/api/teams", &json!({"name": name}))?;
+        let team = Team { id: team_id, uid, name: name.into(), is_provisioned: false, member_count: None };
+        self.taken_names.insert(name.to_lowercase(), name.into());
+        Ok(self.by_name.entry(name.into()).insert_entry(team).into_mut())
     }
 
     fn missing_action(&self, scope: &str) -> Option<&'static str> {
@@ -130,7 +147,7 @@ impl OrgTeams {
     }
 }
 
-fn search(http: &Http<'_>) -> Result<BTreeMap<String, Team>, RemoteError> {
+fn search<H: Transport>(http: &H) -> Result<BTreeMap<String, Team>, H::Error> {
     let mut by_name = BTreeMap::new();
     for number in 1_u32.. {
         let page: Page = http.get(&format!("/api/teams/search?perpage=1000&page={number}"))?;
@@ -143,5 +160,5 @@ fn search(http: &Http<'_>) -> Result<BTreeMap<String, Team>, RemoteError> {
             break;
         }
     }
-    Err(RemoteError("the pages of /api/teams/search do not add up: try again".into()))
+    Err(RemoteError("the pages of /api/teams/search do not add up: try again".into()).into())
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use rolebridge_core::plan::{ProductRole, Reading, Remarks};
+use rolebridge_gateway::members::Transport;
 use rolebridge_gateway::migrate::{Http, Method, RemoteError, Reply, WantedPlaces};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
@@ -34,6 +35,11 @@ pub(super) fn in_org<'a>(http: &Http<'a>, org: &str) -> Http<'a> {
     http.with_header("x-grafana-org-id", org)
 }
 
+/// The number of the org that the token belongs to.
+pub(super) fn own_org<H: Transport>(http: &H) -> Result<String, H::Error> {
+    Ok(http.get::<CurrentOrg>("/api/org")?.id.to_string())
+}
+
 /// Whether the text is an org's number, written in the usual way.
 pub(super) fn is_number(text: &str) -> bool {
     text.parse::<OrgId>().is_ok_and(|id| id.to_string() == text)
@@ -45,7 +51,7 @@ pub(super) fn to_read(
     wanted: &WantedPlaces,
     reading: &mut Reading,
 ) -> Result<BTreeSet<String>, RemoteError> {
-    let own = http.get::<CurrentOrg>("/api/org")?.id.to_string();
+    let own = own_org(http)?;
     let mut orgs = BTreeSet::new();
     for org in wanted.named().filter(|org| is_number(org)) {
         let Some(cause) = why_out_of_reach(http, org)? else {

@@ -40,7 +40,7 @@ struct Permission {
 impl RoleCatalogue {
     pub(super) fn read(http: &Http<'_>, server: &Server) -> Result<Self, RemoteError> {
         let token = TokenReach::read(http, server)?;
-        let listed = get_if_allowed::<Vec<ListedRole>>(http, &format!("{ROLES}?includeHidden=true"))?;
+        let listed = get_if_allowed::<Vec<ListedRole>, _>(http, &format!("{ROLES}?includeHidden=true"))?;
         let by_uid = listed.map(|roles| roles.into_iter().map(|role| (role.uid.clone(), role)).collect());
         Ok(Self { token, by_uid })
     }
@@ -60,7 +60,7 @@ impl RoleCatalogue {
         if role.permissions.is_none() {
             http.progress(&format!("reading the role {}", role.name))?;
             let path = format!("{ROLES}/{}", Http::escape(uid));
-            let Some(whole) = get_if_allowed::<ListedRole>(http, &path)? else { return Ok(None) };
+            let Some(whole) = get_if_allowed::<ListedRole, _>(http, &path)? else { return Ok(None) };
             role.permissions = Some(whole.permissions.unwrap_or_default());
         }
         let permissions = role.permissions.iter().flatten().map(|permission| RolePermission {

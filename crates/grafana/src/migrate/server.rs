@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use rolebridge_core::plan::Remarks;
+use rolebridge_gateway::members::Transport;
 use rolebridge_gateway::migrate::{Http, Method, RemoteError};
 use serde::Deserialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
@@ -83,9 +84,9 @@ struct Health {
 }
 
 /// The JSON at a path, unless the target lacks the route or keeps it from this token.
-pub(super) fn get_if_allowed<T: DeserializeOwned>(http: &Http<'_>, path: &str) -> Result<Option<T>, RemoteError> {
+pub(super) fn get_if_allowed<T: DeserializeOwned, H: Transport>(http: &H, path: &str) -> Result<Option<T>, H::Error> {
     let reply = http.send(Method::GET, path, None)?;
-    if matches!(reply.status, 403 | 404) { Ok(None) } else { reply.json().map(Some) }
+    if matches!(reply.status, 403 | 404) { Ok(None) } else { H::json(reply).map(Some) }
 }
 
 impl Server {
@@ -104,7 +105,7 @@ impl Server {
         if licence.edition == OPEN_SOURCE || licence.enabled_features.is_some() {
             return Ok(Self::Grafana(settings));
         }
-        let health = get_if_allowed::<Health>(http, "/api/health")?;
+        let health = get_if_allowed::<Health, _>(http, "/api/health")?;
         let is_rolebridge = health.is_some_and(|health| health.commit.starts_with("rolebridge-"));
         Ok(if is_rolebridge { Self::Rolebridge } else { Self::Unknown })
     }
@@ -120,7 +121,7 @@ impl Server {
         if licence.edition == OPEN_SOURCE {
             Some(format!(
                 "it is the open-source edition of Grafana, which has no {name}: \
-                 use `export --format ldap-toml` or `--format org-mapping`"
+                 use a target of the kind grafana-members, or `export --format ldap-toml` or `--format org-mapping`"
             ))
         } else if !is_on(&licence.enabled_features, feature.key_in_licence()) {
             Some(format!("this Grafana has no licence for {name}"))

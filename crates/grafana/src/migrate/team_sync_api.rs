@@ -181,7 +181,8 @@ impl Remote for TeamSyncApi {
         let team = if let Thing::Role { role, .. } = thing { teams::parse(role) } else { None };
         let (org, name) = team.ok_or_else(|| RemoteError("only teams are made".into()))?;
         let listed = self.orgs.get_mut(org).ok_or_else(|| RemoteError(format!("org {org} was not read")))?;
-        listed.create(&orgs::in_org(http, org), name)
+        listed.create(&orgs::in_org(http, org), name)?;
+        Ok(())
     }
 
     fn write(&mut self, http: &Http<'_>, step: &Step) -> Result<(), RemoteError> {

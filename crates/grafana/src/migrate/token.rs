@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use rolebridge_core::RolePermission;
-use rolebridge_gateway::migrate::{Http, RemoteError};
+use rolebridge_gateway::members::Transport;
 
 use super::server::{Server, get_if_allowed};
 
@@ -18,7 +18,7 @@ pub(super) enum TokenReach {
 }
 
 impl TokenReach {
-    pub(super) fn read(http: &Http<'_>, server: &Server) -> Result<Self, RemoteError> {
+    pub(super) fn read<H: Transport>(http: &H, server: &Server) -> Result<Self, H::Error> {
         if server.is_rolebridge() {
             return Ok(Self::WholeOrg);
         }

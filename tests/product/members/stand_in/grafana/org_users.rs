@@ -31,6 +31,9 @@ impl Grafana {
         let mut found: Vec<_> = self.users.iter().filter(|user| org.roles.contains_key(&user.login)).collect();
         found.retain(|user| fits(user) && org.require("org.users:read", Some(user.id)).is_ok());
         found.sort_by_key(|user| &user.login);
+        if request.query.get("sort").is_some_and(|sort| sort == "login-desc") {
+            found.reverse();
+        }
         Ok(found)
     }
 

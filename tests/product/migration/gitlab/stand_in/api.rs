@@ -76,7 +76,7 @@ impl GitLab {
         let number = params.number("page").unwrap_or(1);
         let shown = items.chunks(params.per_page()).nth(number - 1).unwrap_or_default();
         let next = if number * params.per_page() < items.len() { (number + 1).to_string() } else { String::new() };
-        let mut headers = format!("x-page: {number}\r\nx-next-page: {next}\r\n");
+        let mut headers = format!("x-page: {number}\r\nx-per-page: {}\r\nx-next-page: {next}\r\n", params.per_page());
         if items.len() <= self.most_counted {
             headers += &format!("x-total: {}\r\n", items.len());
         }
@@ -117,8 +117,6 @@ impl GitLab {
             ("GET", ["personal_access_tokens", "self"]) => ok(json!({"id": 1, "scopes": self.token_scopes})),
             ("GET", ["users"]) => self.list_users(params),
             ("GET", ["users", id, "memberships"]) => self.list_memberships(id, params),
-            ("GET", ["application", "settings"]) if self.acts_as_admin() => ok(json!({"id": 1})),
-            ("GET", ["application", "settings"]) => forbidden(),
             ("GET", ["namespaces", path, "exists"]) => {
                 let mut paths = self.groups.keys().chain(self.accounts.iter().map(|account| &account.username));
                 ok(json!({"exists": paths.any(|other| other.eq_ignore_ascii_case(path)), "suggests": []}))
@@ -127,9 +125,8 @@ impl GitLab {
                 Some(path) => ok(json!({"id": 1, "path_with_namespace": path})),
                 None => refuse(404, "404 Project Not Found"),
             },
-            ("GET", ["groups"]) => self.list_groups("", params),
+            ("GET", ["groups"]) => self.list_groups(params),
             ("POST", ["groups"]) => self.create_group(params),
-            ("GET", ["groups", id]) => self.route_in_group(method, id, "", params),
             (_, ["groups", id, "members", rest @ ..]) => self.route_to_members(method, id, rest, params),
             (_, ["groups", id, rest]) => self.route_in_group(method, id, rest, params),
             _ if !is_enterprise => no_route(),
@@ -145,9 +142,6 @@ impl GitLab {
         let path = self.path_of(id).filter(|path| self.is_visible(path));
         let may_link = |path: &str| self.acts_as_admin() || (self.owners_manage_ldap && self.may_administer(path));
         match (method, rest, path) {
-            ("GET", "", Some(path)) => ok(self.show_group_in_full(&path)),
-            ("GET", "descendant_groups", Some(path)) => self.list_groups(&format!("{path}/"), params),
-            ("GET", "" | "descendant_groups", None) => refuse(404, "404 Group Not Found"),
             _ if self.edition == Edition::Community => no_route(),
             ("GET", "audit_events", Some(_)) if self.is_licensed() => ok(json!([])),
             ("GET", "audit_events", Some(_)) => forbidden(),
@@ -187,9 +181,12 @@ impl GitLab {
         ok((1_usize..).zip(&self.member_roles).map(show).collect())
     }
 
-    fn list_groups(&self, prefix: &str, params: &Params) -> String {
-        let mut paths: Vec<_> = self.groups.keys().filter(|path| path.starts_with(prefix)).collect();
+    fn list_groups(&self, params: &Params) -> String {
+        let mut paths: Vec<_> = self.groups.keys().collect();
         match params.number("min_access_level") {
+            Some(least) if !self.has_level(least as u8) => {
+                return bad_parameter("min_access_level does not have a valid value");
+            }
             Some(least) => paths.retain(|path| usize::from(self.level_of(&self.caller, path).unwrap_or(0)) >= least),
             None if self.acts_as_admin() => {}
             None => paths.retain(|path| self.is_visible(path)),
@@ -200,14 +197,6 @@ impl GitLab {
             paths.sort_by_cached_key(|path| &self.groups[*path].name);
         }
         self.page(params, &paths, |path| self.show_group(path))
-    }
-
-    /// A list leaves out the invited groups.
-    fn show_group_in_full(&self, path: &str) -> Value {
-        let mut shown = self.show_group(path);
-        let invited = self.groups[path].invited_groups.iter();
-        shown["shared_with_groups"] = invited.map(|path| json!({"group_full_path": path})).collect();
-        shown
     }
 
     fn show_group(&self, path: &str) -> Value {

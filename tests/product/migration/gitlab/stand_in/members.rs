@@ -6,9 +6,6 @@ use super::api::{Params, bad_parameter, forbidden, no_route, ok, refuse};
 use super::{GitLab, Member, ancestors};
 use crate::migration::script::answer;
 
-const LEVELS: [u8; 6] = [10, 15, 20, 30, 40, 50];
-const SECURITY_MANAGER: u8 = 25;
-
 /// A refusal is the error, so that `?` ends a handler.
 type Answer = Result<String, String>;
 
@@ -22,7 +19,7 @@ impl GitLab {
             return refuse(404, "404 Group Not Found");
         };
         let (Ok(reply) | Err(reply)) = match (method, rest) {
-            ("GET", []) => Ok(self.page(params, &self.groups[&path].members, |member| self.show_member(member))),
+            ("GET", []) => Ok(self.list_members(&path, params)),
             ("GET", ["all"]) => Ok(self.page(params, &self.all_members(&path), |member| self.show_member(member))),
             ("GET", [user]) => self.direct_member(&path, user).map(|member| ok(self.show_member(&member))),
             ("POST", []) => self.add_members(&path, params),
@@ -31,6 +28,24 @@ impl GitLab {
             _ => Err(no_route()),
         };
         reply
+    }
+
+    /// Planner came with 17.7.
+    pub(super) fn has_level(&self, level: u8) -> bool {
+        match level {
+            15 => !self.version.starts_with("16."),
+            25 => self.has_security_manager,
+            _ => matches!(level, 10 | 20 | 30 | 40 | 50),
+        }
+    }
+
+    fn list_members(&self, path: &str, params: &Params) -> String {
+        let mut members: Vec<_> = self.groups[path].members.iter().collect();
+        if let Some(ids) = params.text("user_ids") {
+            let meant: Vec<_> = ids.split(',').filter_map(|id| self.account_with_id(id)).collect();
+            members.retain(|member| meant.iter().any(|account| account.username == member.username));
+        }
+        self.page(params, &members, |member| self.show_member(member))
     }
 
     fn show_member(&self, member: &Member) -> Value {
@@ -62,7 +77,7 @@ impl GitLab {
     /// A level is checked against the groups above only when its own row is saved.
     fn checked_level(&self, path: &str, username: &str, params: &Params) -> Result<u8, String> {
         let level = params.number("access_level").ok_or_else(|| bad_parameter("access_level is missing"))? as u8;
-        if !(LEVELS.contains(&level) || level == SECURITY_MANAGER && self.has_security_manager) {
+        if !self.has_level(level) {
             return Err(invalid("access_level", "is not included in the list"));
         }
         if self.inherited_level(username, path).is_some_and(|inherited| inherited > level) {

@@ -28,7 +28,6 @@ impl RateLimits {
             ("DELETE", ["groups", group, "members", _]) => (format!("removals from {group}"), self.removals),
             ("GET", ["groups", _, "members", "all"]) => ("all members".into(), 200),
             ("GET", ["groups"]) => ("groups".into(), 200),
-            ("GET", ["groups", _]) => ("one group".into(), 400),
             _ => return None,
         };
         let (start, count) = self.used.entry(key).or_insert((Instant::now(), 0));
