@@ -8,6 +8,7 @@
     reason = "tests fail by panicking"
 )]
 
+mod auto;
 mod concord;
 mod console;
 mod directories;

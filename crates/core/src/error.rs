@@ -99,6 +99,12 @@ pub enum Error {
     /// The removal guard does not hold the snapshot with this id.
     #[error("the snapshot {0:?} is not held: it was accepted already, or a later one has taken its place")]
     NotHeld(String),
+    /// No target has this name.
+    #[error("no target {0:?} is configured")]
+    UnknownTarget(String),
+    /// The plan with this id is not the one that waits for a decision.
+    #[error("the plan {0:?} is not waiting: it was applied already, or another has taken its place")]
+    NotPending(String),
 }
 
 /// The broad class of an [`Error`], from which a dialect picks a status.
@@ -128,15 +134,18 @@ impl Error {
             | Self::BuiltIn(_)
             | Self::Suspended(_)
             | Self::Refused(_) => ErrorKind::Invalid,
-            Self::UnknownScope(_) | Self::UnknownRole(_) | Self::UnknownUser(_) | Self::UnknownProvider(_) => {
-                ErrorKind::NotFound
-            }
+            Self::UnknownScope(_)
+            | Self::UnknownRole(_)
+            | Self::UnknownUser(_)
+            | Self::UnknownProvider(_)
+            | Self::UnknownTarget(_) => ErrorKind::NotFound,
             Self::AmbiguousUser { .. }
             | Self::ScopeTaken(_)
             | Self::RoleTaken(_)
             | Self::AliasTaken { .. }
             | Self::NothingHeld
             | Self::NotHeld(_)
+            | Self::NotPending(_)
             | Self::Overlap(_) => ErrorKind::Conflict,
             Self::OutOfReach(_) | Self::NeedsUnlimited(_) => ErrorKind::Forbidden,
             Self::NotLoaded(_) => ErrorKind::Unavailable,

@@ -82,6 +82,12 @@ pub struct RemovalGuard {
     percent: u8,
 }
 
+impl Default for RemovalGuard {
+    fn default() -> Self {
+        Self { people: 5, percent: 20 }
+    }
+}
+
 impl RemovalGuard {
     /// The number of people from which a change is weighed.
     pub fn people(self) -> usize {
@@ -195,9 +201,10 @@ impl DirectoryConfig {
 
     /// The limits on how much access one sync may take away. `None` if the guard is switched off.
     pub fn removal_guard(&self) -> Option<RemovalGuard> {
+        let usual = RemovalGuard::default();
         let guard = RemovalGuard {
-            people: self.removal_guard_people.unwrap_or(5),
-            percent: self.removal_guard_percent.unwrap_or(20),
+            people: self.removal_guard_people.unwrap_or(usual.people),
+            percent: self.removal_guard_percent.unwrap_or(usual.percent),
         };
         self.removal_guard.unwrap_or(true).then_some(guard)
     }

@@ -15,7 +15,7 @@ use crate::history::{HistoryService, watch_for_loss};
 use crate::http::{Router, Traffic};
 use crate::jobs::Jobs;
 use crate::metrics::{Metrics, MetricsService};
-use crate::migrate::MigrationService;
+use crate::migrate::{MigrationService, TargetService, start_auto};
 use crate::openapi::OpenApi;
 use crate::past::{DEFAULT_ACCESS_HISTORY, PastService};
 use crate::permit::{Backend, Permit};
@@ -55,12 +55,16 @@ impl Gateway {
         watch_for_loss(&log, &jobs)?;
         let traffic = Traffic::start(&jobs)?;
         let sync = SyncService::new(log.clone());
+        let targets = TargetService::start(&wiring.migration.targets, &store, log.clone(), &jobs)?;
+        let migration =
+            MigrationService::new(wiring.formats, wiring.migration, &dialects, sync.clone(), targets.clone())?;
         let services = Arc::new(Services {
             tokens: TokenService::new(key, log.clone()),
             history: HistoryService::new(log.clone()),
             past: PastService::new(store.clone(), wiring.access_history.unwrap_or(DEFAULT_ACCESS_HISTORY)),
-            doctor: Doctor::new(sync.clone()),
-            migration: MigrationService::new(wiring.formats, wiring.migration, &dialects, sync.clone())?,
+            doctor: Doctor::new(sync.clone(), targets.clone()),
+            migration,
+            targets,
             backup: BackupService::new(store.clone()),
             metrics: MetricsService::default(),
             sync,
@@ -87,6 +91,12 @@ impl Gateway {
     /// Starts the dialects' background jobs. Call it once, before serving.
     pub fn start_dialects(&self) -> std::io::Result<()> {
         self.backend.dialects.iter().try_for_each(|dialect| dialect.clone().start(self))
+    }
+
+    /// Starts pushing to the targets that have `auto`. Call it once, after the directories are in force: without them,
+    /// nobody holds anything.
+    pub fn start_targets(&self) -> std::io::Result<()> {
+        start_auto(self)
     }
 
     /// The service that answers every route, for one worker's `App::default_service`.
@@ -167,6 +177,7 @@ impl Gateway {
         let traffic = self.traffic.clone();
         let log = self.log().clone();
         let sync = self.services().sync.clone();
+        let targets = self.services().targets.clone();
         self.add_metrics(move |page| {
             traffic.report(page);
             let revision = log.view().revision();
@@ -181,6 +192,7 @@ impl Gateway {
                 has_lost,
             );
             sync.report_metrics(page);
+            targets.report_metrics(page);
         });
     }
 

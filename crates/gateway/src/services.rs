@@ -4,7 +4,7 @@ use crate::backup::BackupService;
 use crate::doctor::Doctor;
 use crate::history::HistoryService;
 use crate::metrics::MetricsService;
-use crate::migrate::MigrationService;
+use crate::migrate::{MigrationService, TargetService};
 use crate::openapi::OpenApi;
 use crate::past::PastService;
 use crate::sync::SyncService;
@@ -25,6 +25,8 @@ pub struct Services {
     pub doctor: Doctor,
     /// Imports, exports and pushes.
     pub migration: MigrationService,
+    /// Says how the targets stand, and takes decisions on their plans.
+    pub targets: TargetService,
     /// Streams a backup.
     pub backup: BackupService,
     /// Writes the page that Prometheus reads.

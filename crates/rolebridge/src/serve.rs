@@ -17,6 +17,7 @@ pub(crate) fn serve(config: &Config, demo: Option<&Demo>, as_json: bool) -> Resu
     }
     gateway.start_directories(config.directories.clone())?;
     gateway.start_dialects()?;
+    gateway.start_targets()?;
 
     actix_web::rt::System::new().block_on(async {
         data_dir.ensure_admin_token(&gateway).await?;

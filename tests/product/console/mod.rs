@@ -11,7 +11,8 @@ mod sessions;
 pub(crate) mod visitor;
 
 use serde_json::json;
-use visitor::{Visitor, words};
+pub(crate) use visitor::Visitor;
+use visitor::words;
 
 use crate::support::{Server, Setup, encode};
 

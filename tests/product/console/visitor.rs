@@ -43,7 +43,7 @@ impl Visitor {
     }
 
     /// Posts the hidden fields of the page's form for `action`, and `more`.
-    pub(super) fn submit(&self, page: &str, action: &str, more: &[(&str, &str)]) -> Reply {
+    pub(crate) fn submit(&self, page: &str, action: &str, more: &[(&str, &str)]) -> Reply {
         let more = more.iter().map(|(name, value)| (name.to_string(), value.to_string()));
         post(&self.client, action, &hidden_fields(page, action).into_iter().chain(more).collect())
     }

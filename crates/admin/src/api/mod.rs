@@ -17,6 +17,7 @@ mod past;
 mod request;
 mod roles;
 mod scopes;
+mod targets;
 mod tokens;
 
 use std::borrow::Cow;
@@ -54,6 +55,7 @@ impl Surface for Api {
         routes.extend(history::routes());
         routes.extend(migration::routes());
         routes.extend(openapi::routes());
+        routes.extend(targets::routes());
         routes.extend(tokens::routes());
         routes
     }

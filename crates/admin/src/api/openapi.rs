@@ -55,10 +55,12 @@ fn add_replies(generator: &mut SchemaGenerator) {
     generator.subschema_for::<types::ScopeList>();
     generator.subschema_for::<types::Status>();
     generator.subschema_for::<types::SyncReportList>();
+    generator.subschema_for::<types::TargetList>();
     generator.subschema_for::<types::TokenList>();
 }
 
 fn add_bodies(generator: &mut SchemaGenerator) {
+    generator.subschema_for::<types::AcceptPlanRequest>();
     generator.subschema_for::<types::AcceptRequest>();
     generator.subschema_for::<types::GrantWrite>();
     generator.subschema_for::<types::RevokeAllRequest>();

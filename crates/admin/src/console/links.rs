@@ -12,6 +12,10 @@ pub(super) fn scope(path: &str) -> String {
     to("/scope", [("path", path)])
 }
 
+pub(super) fn target(name: &str) -> String {
+    to("/target", [("name", name)])
+}
+
 pub(super) fn revision(number: u64) -> String {
     format!("/revision?number={number}")
 }

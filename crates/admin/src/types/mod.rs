@@ -23,6 +23,7 @@ mod past;
 mod roles;
 mod scopes;
 mod status;
+mod targets;
 mod tokens;
 
 pub use access::*;
@@ -36,4 +37,5 @@ pub use past::*;
 pub use roles::*;
 pub use scopes::*;
 pub use status::*;
+pub use targets::*;
 pub use tokens::*;

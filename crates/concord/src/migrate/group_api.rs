@@ -6,6 +6,7 @@ use rolebridge_gateway::migrate::{Http, Method, Remote, RemoteError, WantedPlace
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use super::admin_groups;
 use super::client::{Client, TOKEN_HEADER};
 use super::matching::{DirectMember, MemberOf};
 use super::product::{ConcordProduct, of_team, team_role_named};
@@ -24,6 +25,8 @@ pub(crate) struct GroupApi {
     remarks: Remarks,
     /// A push leaves alone a team that it does not use. An import would lose that team's mappings.
     is_push: bool,
+    /// The user of the token, if a push would take a group from the admins.
+    own_user: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -38,6 +41,7 @@ impl GroupApi {
             server: Server::Unknown,
             remarks: Remarks::default(),
             is_push: false,
+            own_user: None,
         }
     }
 
@@ -165,6 +169,9 @@ impl Remote for GroupApi {
         let Some(teams) = self.product.teams.as_mut().filter(|_| self.server != Server::Rolebridge) else {
             return Ok(());
         };
+        if steps.iter().any(admin_groups::removes_admins) {
+            self.own_user = Some(teams::Account::of_token(&Client::new(http))?.username);
+        }
         let refused = team_rights::beyond_the_token(&Client::new(http), teams, steps)?;
         let is_refused = |step: &Step| refused.keys().any(|place| place.eq_ignore_ascii_case(&step.place));
         if !steps.is_empty() && steps.iter().all(is_refused) {
@@ -175,6 +182,12 @@ impl Remote for GroupApi {
             teams.close(&place, reason);
         }
         Ok(())
+    }
+
+    fn protect_token(&self, view: &View, steps: &[Step], reading: &mut Reading) {
+        if let Some(user) = &self.own_user {
+            admin_groups::keep_those_of(user, view, steps, reading);
+        }
     }
 
     fn has_product_changed(&self) -> bool {

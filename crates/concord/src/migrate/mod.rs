@@ -1,5 +1,6 @@
 //! Moving mappings to and from Concord: a saved list, the mapping API, and today's role and team groups.
 
+mod admin_groups;
 mod client;
 mod file;
 mod group_api;

@@ -35,7 +35,7 @@ pub(super) fn beyond_the_token(
         return Ok(refused);
     }
 
-    let account: Account = client.get("/api/service/console/whoami")?;
+    let account = Account::of_token(client)?;
     let owned_orgs = orgs_owned_by(client, &account, teams)?;
     for team in teams.all().filter(|team| !owned_orgs.contains(team.org.as_str())) {
         if let Some(steps) = steps_by_team.get(&team.place())

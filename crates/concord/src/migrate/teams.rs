@@ -44,6 +44,12 @@ pub(super) struct Account {
     user_domain: Option<String>,
 }
 
+impl Account {
+    pub(super) fn of_token(client: &Client<'_>) -> Result<Self, RemoteError> {
+        client.get("/api/service/console/whoami")
+    }
+}
+
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct ListedTeam {

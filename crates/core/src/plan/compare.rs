@@ -10,6 +10,7 @@ use super::held_roles::HeldRoles;
 use super::impact::{Impact, ImpactBuilder};
 use super::mapping::{Gap, Mapping, ProductRole};
 use super::people::People;
+use super::person_set::{PersonSet, Union};
 use super::product::{Matching, Membership, Product};
 use super::reach::{self, Numbered, Reach};
 use super::remarks::Remarks;
@@ -34,7 +35,7 @@ pub(super) struct ProductSide<'a> {
     known_places: HashSet<String>,
     pub(super) mappings: &'a [Mapping],
     gaps: &'a [Gap],
-    matching: &'a dyn Matching,
+    pub(super) matching: &'a dyn Matching,
 }
 
 impl<'a> ProductSide<'a> {
@@ -61,10 +62,10 @@ pub(super) struct Compared {
 
 /// Compares the model with a product that has the mappings of one [`ProductSide`].
 pub(super) struct Comparer<'a> {
-    context: PlanContext<'a>,
-    product: &'a ProductSide<'a>,
-    people: People<'a>,
-    product_access: ProductAccess<'a>,
+    pub(super) context: PlanContext<'a>,
+    pub(super) product: &'a ProductSide<'a>,
+    pub(super) people: People<'a>,
+    pub(super) product_access: ProductAccess<'a>,
     differences: Differences,
 }
 
@@ -128,11 +129,7 @@ impl<'a> Comparer<'a> {
         let context = self.context;
         let mut global_in_model = HeldRoles::default();
         for (place, paths) in places {
-            let mut in_model = HeldRoles::default();
-            for (role, grant) in self.grants_at(place, paths) {
-                let held = if role.is_global() { &mut global_in_model } else { &mut in_model };
-                held.give(&role, self.people.reached_by(grant));
-            }
+            let in_model = self.held_in_model(place, paths, &mut global_in_model);
             let in_product = self.product_access.in_place(place, context.product);
             self.add_differences(&in_product, &in_model, Some(paths.first().unwrap_or(place)), destination);
         }
@@ -140,6 +137,16 @@ impl<'a> Comparer<'a> {
         let compared_places: HashSet<_> = places.keys().map(|place| place.to_lowercase()).collect();
         let global_in_product = self.product_access.global(|place| compared_places.contains(place));
         self.add_differences(&global_in_product, &global_in_model, None, destination);
+    }
+
+    /// What the model gives in a place. The roles that hold in the whole product are added to `global` instead.
+    pub(super) fn held_in_model(&mut self, place: &str, paths: &[String], global: &mut HeldRoles) -> HeldRoles {
+        let mut in_place = HeldRoles::default();
+        for (role, grant) in self.grants_at(place, paths) {
+            let held = if role.is_global() { &mut *global } else { &mut in_place };
+            held.give(&role, self.people.reached_by(grant));
+        }
+        in_place
     }
 
     fn add_differences(
@@ -190,14 +197,14 @@ fn under_our_paths(mut differences: Vec<Difference>, places: &ScopesByPlace) -> 
 
 /// Who holds what in a product, under one list of mappings. Places are in lower case.
 #[derive(Default)]
-struct ProductAccess<'a> {
+pub(super) struct ProductAccess<'a> {
     mappings: HashMap<String, Vec<Numbered<'a>>>,
     reach: Reach,
     held_otherwise: HashMap<String, Vec<Membership>>,
 }
 
 impl<'a> ProductAccess<'a> {
-    fn new(matching: &dyn Matching, mappings: &'a [Mapping], people: &mut People<'_>) -> Self {
+    pub(super) fn new(matching: &dyn Matching, mappings: &'a [Mapping], people: &mut People<'_>) -> Self {
         if !people.has_directories() {
             return Self::default();
         }
@@ -210,12 +217,39 @@ impl<'a> ProductAccess<'a> {
     }
 
     /// The roles that hold in a place: its own, and in a tree also those of the places above it.
-    fn in_place(&self, place: &str, product: &dyn Product) -> HeldRoles {
+    pub(super) fn in_place(&self, place: &str, product: &dyn Product) -> HeldRoles {
         let mut held = HeldRoles::default();
         for upper in ancestors(place).filter(|_| product.has_tree()).chain([place]) {
             self.give(&mut held, &upper.to_lowercase(), |role| !role.is_global() && product.was_read(place, role));
         }
         held
+    }
+
+    /// Each mapping of a place, with whom it reaches. The place is in lower case.
+    pub(super) fn reach_in(&self, place: &str) -> impl Iterator<Item = (&'a Mapping, PersonSet)> {
+        let mappings = self.mappings.get(place).map_or(&[][..], Vec::as_slice);
+        self.reach.in_place(place, mappings).map(|(numbered, people)| (numbered.mapping, people))
+    }
+
+    /// Whether anyone holds a role there apart from any mapping. The place is in lower case.
+    pub(super) fn has_memberships_in(&self, place: &str) -> bool {
+        self.held_otherwise.contains_key(place)
+    }
+
+    /// What people hold in this very place, apart from any mapping.
+    pub(super) fn memberships_in(&self, place: &str) -> HeldRoles {
+        let mut held = HeldRoles::default();
+        for Membership { role, people, .. } in self.held_otherwise.get(&place.to_lowercase()).into_iter().flatten() {
+            held.give(role, people.iter().copied().collect());
+        }
+        held
+    }
+
+    /// Adds everyone whom a mapping reaches.
+    pub(super) fn add_holders(&self, holders: &mut Union) {
+        for (_, people) in self.mappings.keys().flat_map(|place| self.reach_in(place)) {
+            holders.add(people);
+        }
     }
 
     /// The roles that hold in the whole product, and are given in a place that `counts` accepts.
@@ -231,8 +265,7 @@ impl<'a> ProductAccess<'a> {
 
     /// Adds to `held` the wanted roles that are given in one place.
     fn give(&self, held: &mut HeldRoles, place: &str, is_wanted: impl Fn(&ProductRole) -> bool) {
-        let mappings = self.mappings.get(place).map_or(&[][..], Vec::as_slice);
-        for (Numbered { mapping, .. }, people) in self.reach.in_place(place, mappings) {
+        for (mapping, people) in self.reach_in(place) {
             if is_wanted(&mapping.role) {
                 held.give(&mapping.role, people);
             }

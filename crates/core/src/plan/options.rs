@@ -2,8 +2,15 @@
 
 use std::sync::Arc;
 
+use super::mapping::Mapping;
 use super::providers::Providers;
 use super::search::DirectorySearch;
+
+/// The mappings of a product that are there for the sake of a grant.
+pub trait ManagedMappings: Send + Sync {
+    /// Whether this is one of them. It has the product's directory id.
+    fn contains(&self, mapping: &Mapping) -> bool;
+}
 
 /// How to plan. Start from the default, and set what differs.
 #[derive(Clone, Default)]
@@ -16,6 +23,8 @@ pub struct PlanOptions {
     /// For an export or a push: carry the grants that have an end. A product's mapping would outlive its grant, so set
     /// this only if the product is pruned again at each end.
     pub carry_ending: bool,
+    /// For a push: the mappings that go once no grant asks for them, with or without `prune`.
+    pub managed: Option<Arc<dyn ManagedMappings>>,
     /// The directories that go by other ids in the product.
     pub providers: Providers,
     /// The way to the real directories. Without one, a product's rules can use only the snapshots.

@@ -14,6 +14,7 @@ use super::options::PlanOptions;
 use super::product::Reading;
 use super::providers::Providers;
 use super::pruning::note_on_unpruned;
+use super::push_review::{PushReview, Reviewer};
 use super::remarks::Remarks;
 use super::report::{Action, NotCarried, Plan, PlannedChange, Thing};
 use super::warnings;
@@ -43,6 +44,30 @@ impl Step {
     /// The roles that the group loses.
     pub fn removed(&self) -> impl Iterator<Item = &ProductRole> {
         self.before.iter().filter(|role| !self.after.contains(role))
+    }
+
+    pub(super) fn role_before(&self, name: &str) -> Option<&ProductRole> {
+        self.before.iter().find(|role| role.name == name)
+    }
+
+    pub(super) fn role_after(&self, name: &str) -> Option<&ProductRole> {
+        self.after.iter().find(|role| role.name == name)
+    }
+
+    /// The step with only some of its changes.
+    fn with_changes<'c>(&self, changes: impl Iterator<Item = &'c PlannedChange>) -> Self {
+        let mut step = Self { after: self.before.clone(), changes: Vec::new(), ..self.clone() };
+        for change in changes {
+            let Thing::Mapping { role, was, .. } = &change.thing else { continue };
+            let replaced = was.as_ref().and_then(|was| self.role_before(was));
+            match (change.action, replaced, self.role_before(role), self.role_after(role)) {
+                (Action::Add, _, _, Some(new)) => step.add(new),
+                (Action::Change, Some(old), _, Some(new)) => step.replace(old, new),
+                (Action::Remove, _, Some(old), _) => step.remove(old),
+                _ => {}
+            }
+        }
+        step
     }
 
     fn add(&mut self, role: &ProductRole) {
@@ -110,8 +135,8 @@ pub struct PushDraft<'a> {
     there: Cow<'a, [Mapping]>,
     /// One for each group in each place, also for those that do not change. With our directory ids.
     all_steps: Vec<Step>,
-    /// How many mappings are not wanted, and stay.
-    unpruned: usize,
+    /// The mappings that are not wanted, and stay. With the product's directory ids.
+    unpruned: Vec<Mapping>,
 }
 
 impl<'a> PushDraft<'a> {
@@ -124,8 +149,7 @@ impl<'a> PushDraft<'a> {
         let there = options.providers.mappings_to_ours(&remote.mappings);
         let wanted = options.providers.mappings_to_ours(&export.mappings);
         let mut groups = ProductGroups::of(&there);
-        // While a mapping could not be read, it may be what makes up for one that would go.
-        let unpruned = groups.make_match(export, &there, &wanted, options.prunes() && remote.gaps.is_empty());
+        let unpruned = groups.make_match(export, &there, &wanted, &options, remote.gaps.is_empty());
         let all_steps = groups.into_steps();
         Self { export, remote, options, there, all_steps, unpruned }
     }
@@ -142,14 +166,12 @@ impl<'a> PushDraft<'a> {
         let Self { export, remote, options, .. } = self;
         let changes = self.steps().into_iter().flat_map(|step| step.changes).collect();
         let mut notes = remote.notes.clone();
-        notes.extend(note_on_unpruned(self.unpruned, options));
+        notes.extend(note_on_unpruned(self.unpruned.len(), options));
         let plan = Plan { changes, not_carried: not_carried(export, remote), access: None, notes };
         let Some(matching) = remote.matching.as_deref() else { return FullPlan::new(plan, remarks, None) };
 
-        let after: Vec<_> = self.all_steps.iter().flat_map(Step::mappings_after).collect();
-        let after = with_caveats_of(&self.there, after);
-        let places = remote.places.iter().chain(export.scopes_by_place.keys());
-        let product = ProductSide::new(places, &after, &remote.gaps, matching);
+        let after = self.mappings_after();
+        let product = ProductSide::new(self.known_places(), &after, &remote.gaps, matching);
         let mut comparer = Comparer::new(export.context, &product, options.search.as_deref());
         let changed_places = self.changing_steps().map(|step| step.place.clone()).collect();
         let impact = comparer.impact_of_push(&self.there, &changed_places, &export.scopes_by_place);
@@ -162,6 +184,51 @@ impl<'a> PushDraft<'a> {
         let our_changes: Vec<_> = self.changing_steps().flat_map(|step| step.changes.clone()).collect();
         full.warnings.extend(warnings::about_groups(export.context.view, &our_changes));
         full
+    }
+
+    /// Takes back each change that `keep` turns down.
+    pub fn retain(&mut self, mut keep: impl FnMut(&PlannedChange) -> bool) {
+        for step in self.all_steps.iter_mut().filter(|step| !step.changes.is_empty()) {
+            let shown = step.translated(&self.options.providers).changes;
+            let kept = step.changes.iter().zip(&shown).filter(|(_, shown)| keep(shown));
+            *step = step.with_changes(kept.map(|(change, _)| change));
+        }
+    }
+
+    /// What each change does to people. Unlike [`plan`](Self::plan), it looks only where something changes.
+    ///
+    /// It is empty for a product without rules of its own.
+    pub fn review(&self) -> PushReview {
+        let Self { export, remote, options, .. } = self;
+        let Some(matching) = remote.matching.as_deref() else { return PushReview::default() };
+        let after = self.mappings_after();
+        let product = ProductSide::new(self.known_places(), &after, &remote.gaps, matching);
+        let comparer = Comparer::new(export.context, &product, options.search.as_deref());
+        let mut reviewer = Reviewer::new(comparer, &self.there);
+        for step in self.changing_steps() {
+            reviewer.add_step(step, step.translated(&options.providers));
+        }
+        reviewer.finish(&export.scopes_by_place)
+    }
+
+    /// The mappings that no grant asks for and that stay, in the places that a scope stands for.
+    pub fn unpruned(&self) -> &[Mapping] {
+        &self.unpruned
+    }
+
+    /// All mappings that those places have after the push, as the product spells them.
+    pub fn result(&self) -> Vec<Mapping> {
+        let exported = lower_case_places(self.export);
+        let steps = self.all_steps.iter().filter(|step| exported.contains(&step.place.to_lowercase()));
+        steps.flat_map(Step::mappings_after).map(|mapping| restored(&mapping, &self.options.providers)).collect()
+    }
+
+    fn mappings_after(&self) -> Vec<Mapping> {
+        with_caveats_of(&self.there, self.all_steps.iter().flat_map(Step::mappings_after).collect())
+    }
+
+    fn known_places(&self) -> impl Iterator<Item = &String> {
+        self.remote.places.iter().chain(self.export.scopes_by_place.keys())
     }
 
     fn changing_steps(&self) -> impl Iterator<Item = &Step> {
@@ -227,16 +294,17 @@ impl<'a> ProductGroups<'a> {
         &mut ordered.step
     }
 
-    /// Makes the changes in the exported places. Gives the number of mappings that are not wanted, and stay.
+    /// Makes the changes in the exported places. Gives the mappings that are not wanted, and stay.
     fn make_match(
         &mut self,
         export: &'a Export<'a>,
         all_there: &'a [Mapping],
         wanted: &'a [Mapping],
-        prune: bool,
-    ) -> usize {
+        options: &PlanOptions,
+        is_all_read: bool,
+    ) -> Vec<Mapping> {
         let view = export.context.view;
-        let exported: HashSet<String> = export.scopes_by_place.keys().map(|place| place.to_lowercase()).collect();
+        let exported = lower_case_places(export);
         let there = || all_there.iter().filter(|mapping| exported.contains(&mapping.place.to_lowercase()));
         let group_key = |mapping: &'a Mapping| (mapping.place.to_lowercase(), view.identify(&mapping.subject));
         let keyed = |mapping: &'a Mapping| (group_key(mapping), mapping);
@@ -262,12 +330,17 @@ impl<'a> ProductGroups<'a> {
         for mapping in all_there.iter().filter(|mapping| mapping.caveat.is_some()) {
             exemptions.add(view, &mapping.subject);
         }
-        let mut unpruned = 0;
+        let mut unpruned = Vec::new();
         for surplus in found.surplus {
-            if prune && !exemptions.contains(view, &surplus.subject) {
+            let shown = restored(surplus, &options.providers);
+            let is_pruned = options.prunes() && !exemptions.contains(view, &surplus.subject);
+            // A managed mapping needs no exemption: it is known to stand for a grant that was carried.
+            let is_revoked = options.managed.as_ref().is_some_and(|managed| managed.contains(&shown));
+            // While a mapping could not be read, it may be what makes up for one that would go.
+            if is_all_read && (is_pruned || (is_revoked && surplus.caveat.is_none())) {
                 self.step_of(surplus).remove(&surplus.role);
             } else {
-                unpruned += 1;
+                unpruned.push(shown);
             }
         }
         unpruned
@@ -279,6 +352,15 @@ impl<'a> ProductGroups<'a> {
         steps.sort_unstable_by_key(|ordered| ordered.order);
         steps.into_iter().map(|ordered| ordered.step).collect()
     }
+}
+
+fn lower_case_places(export: &Export<'_>) -> HashSet<String> {
+    export.scopes_by_place.keys().map(|place| place.to_lowercase()).collect()
+}
+
+/// The mapping with the product's directory id.
+fn restored(mapping: &Mapping, providers: &Providers) -> Mapping {
+    Mapping { subject: providers.restored(&mapping.subject), ..mapping.clone() }
 }
 
 /// A mapping that a push leaves as it is keeps its caveat, which the product's rules may go by.

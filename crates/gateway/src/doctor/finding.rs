@@ -14,19 +14,31 @@ pub struct Diagnosis {
     pub notes: Vec<Note>,
 }
 
-/// Something to know about a directory, that need not be mended.
+/// Something to know about a directory or a target, that need not be mended.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Note {
-    /// The id of the directory.
+    /// The id of the directory. Empty if it is about a target.
     pub directory: String,
+    /// The name of the target, if it is about one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub target: Option<String>,
     /// What there is to know.
     pub text: String,
 }
 
 impl Note {
     pub(super) fn new(directory: &str, text: String) -> Self {
-        Self { directory: directory.into(), text }
+        Self { directory: directory.into(), target: None, text }
+    }
+
+    pub(super) fn about_target(target: &str, text: String) -> Self {
+        Self { target: Some(target.into()), ..Self::new("", text) }
+    }
+
+    /// The name of the target, or else the id of the directory.
+    pub fn about(&self) -> &str {
+        self.target.as_ref().unwrap_or(&self.directory)
     }
 }
 
@@ -37,8 +49,11 @@ pub struct Finding {
     /// What kind of problem it is. Later releases add kinds.
     #[schemars(with = "String")]
     pub kind: FindingKind,
-    /// The id of the directory that it is about.
+    /// The id of the directory that it is about. Empty if it is about a target.
     pub directory: String,
+    /// The name of the target, if it is about one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub target: Option<String>,
     /// The subject of the grants that it is about, if it is about grants.
     pub subject: Option<Subject>,
     /// Where those grants are.
@@ -92,10 +107,21 @@ pub enum FindingKind {
     MassLoss,
     /// `guarded_roles` lists a role that does not exist.
     UnknownGuardedRole,
+    /// The latest push to a target failed.
+    FailingTarget,
+    /// A plan for a target waits to be accepted.
+    HeldPlan,
+    /// A target needs changes that could not be made.
+    TargetDrift,
 }
 
 impl Finding {
     pub(super) fn new(kind: FindingKind, directory: &str, problem: String, remedy: impl Into<String>) -> Self {
-        Self { kind, directory: directory.into(), subject: None, scopes: Vec::new(), problem, remedy: remedy.into() }
+        let (directory, remedy) = (directory.into(), remedy.into());
+        Self { kind, directory, target: None, subject: None, scopes: Vec::new(), problem, remedy }
+    }
+
+    pub(super) fn about_target(kind: FindingKind, target: &str, problem: String, remedy: String) -> Self {
+        Self { target: Some(target.into()), ..Self::new(kind, "", problem, remedy) }
     }
 }

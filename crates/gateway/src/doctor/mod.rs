@@ -6,6 +6,7 @@ mod finding;
 mod groups;
 mod members;
 mod syncs;
+mod targets;
 
 pub use finding::{Diagnosis, Finding, FindingKind, Note};
 use foldhash::HashMap;
@@ -14,6 +15,7 @@ use rolebridge_directory::DirectoryConfig;
 
 use crate::blocking::LONG_READS;
 use crate::error::Error;
+use crate::migrate::TargetService;
 use crate::permit::Permit;
 use crate::sync::{DirectoryStatus, SyncService};
 
@@ -21,14 +23,16 @@ use crate::sync::{DirectoryStatus, SyncService};
 #[derive(Clone)]
 pub struct Doctor {
     sync: SyncService,
+    targets: TargetService,
 }
 
 impl Doctor {
-    pub(crate) fn new(sync: SyncService) -> Self {
-        Self { sync }
+    pub(crate) fn new(sync: SyncService, targets: TargetService) -> Self {
+        Self { sync, targets }
     }
 
-    /// What there is to say about the directories, and about the grants within the caller's scope limit.
+    /// What there is to say about the directories, and about the grants within the caller's scope limit. A caller
+    /// without a limit is told of the targets too.
     ///
     /// With `probe`, it first tries to reach each directory, which takes up to the directory's time-out.
     pub async fn examine(&self, permit: &Permit, probe: bool) -> Result<Diagnosis, Error> {
@@ -43,7 +47,13 @@ impl Doctor {
                         status.error = Some(error);
                     }
                 }
-                Ok(doctor.diagnose(permit.view(), &statuses))
+                let mut diagnosis = doctor.diagnose(permit.view(), &statuses);
+                if permit.view().limit().is_none() {
+                    for target in doctor.targets.current() {
+                        targets::examine(&target, &mut diagnosis);
+                    }
+                }
+                Ok(diagnosis)
             })
             .await
     }

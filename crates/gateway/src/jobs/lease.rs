@@ -15,6 +15,8 @@ use super::threads::{Shutdown, Threads};
 
 const RENEW_EVERY: Duration = Duration::from_secs(1);
 const LAPSES_AFTER: Duration = Duration::from_secs(5);
+/// Short of the lapse, so that a request which has just been sent can arrive before another server starts.
+const TRUSTED_FOR: Duration = Duration::from_secs(4);
 
 /// The progress of a job that hands nothing on to the next holder.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -43,12 +45,26 @@ struct LeaseState<P> {
     version: Option<u64>,
     stored: StoredLease<P>,
     renewal_error: Option<StoreError>,
+    /// When the latest write began, unless one has failed since.
+    renewed_at: Option<Instant>,
 }
 
 impl<P: Clone + Serialize> Lease<P> {
     /// The latest progress: at first, what the last holder stored.
     pub fn progress(&self) -> P {
         self.state().stored.progress.clone()
+    }
+
+    /// Whether no other server can have taken it yet. Ask before each step that the store cannot refuse, such as a
+    /// request to another system.
+    pub fn is_held(&self) -> bool {
+        self.is_held_at(Instant::now)
+    }
+
+    /// The clock is read last, as a renewal that waits for the store keeps the state locked.
+    fn is_held_at(&self, now: impl FnOnce() -> Instant) -> bool {
+        let state = self.state();
+        !state.stored.released && state.renewed_at.is_some_and(|renewed| now() - renewed < TRUSTED_FOR)
     }
 
     /// Notes progress for the next renewal to store. Fails if a renewal has failed: the lease is lost then.
@@ -85,7 +101,10 @@ impl<P: Clone + Serialize> Lease<P> {
         let bytes = serde_json::to_vec(&stored)
             .map_err(|error| StoreError::Unavailable(format!("cannot encode {}: {error}", self.key)))?;
         writes.push(SlotWrite { key: self.key.clone(), expected: state.version, bytes: Some(bytes) });
+        let started = Instant::now();
+        state.renewed_at = None;
         let version = self.store.swap_slots(&writes)?;
+        state.renewed_at = Some(started);
         state.version = Some(version);
         state.stored = stored;
         Ok(version)
@@ -159,7 +178,8 @@ where
         now: Instant,
         can_continue: impl FnOnce(&P) -> bool,
     ) -> Result<Option<Arc<Lease<P>>>, StoreError> {
-        let mut state = LeaseState { version: None, stored: StoredLease::default(), renewal_error: None };
+        let mut state =
+            LeaseState { version: None, stored: StoredLease::default(), renewal_error: None, renewed_at: None };
         if let Some(slot) = self.store.slot(&self.key)? {
             state.version = Some(slot.version);
             state.stored = serde_json::from_slice(&slot.bytes)
@@ -228,6 +248,18 @@ mod tests {
         let write = SlotWrite { key: "job/work".into(), expected: None, bytes: Some(Vec::new()) };
         assert!(matches!(old.commit(vec![write], Done::default()), Err(StoreError::Conflict)));
         assert_eq!(first.store.slot("job/work").unwrap(), None);
+        assert_eq!([old.is_held(), new.is_held()], [false, true]);
+    }
+
+    #[test]
+    fn a_holder_that_cannot_renew_gives_up_before_the_lease_lapses() {
+        let folder = tempfile::tempdir().unwrap();
+        let [mut candidate, _] = two_candidates(&folder);
+        let start = Instant::now();
+        let lease = candidate.try_take(|_| true).unwrap().unwrap();
+
+        assert!(lease.is_held_at(|| start + RENEW_EVERY));
+        assert!(!lease.is_held_at(|| Instant::now() + LAPSES_AFTER - RENEW_EVERY));
     }
 
     #[test]

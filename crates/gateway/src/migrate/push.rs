@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rolebridge_core::View;
-use rolebridge_core::plan::{Action, Export, PlannedChange, PushDraft, Step};
+use rolebridge_core::plan::{PlannedChange, Step};
 
 use super::error::{MigrateError, RemoteError};
 use super::http::Http;
-use super::places::WantedPlaces;
-use super::planning::{Migration, filter_subjects};
+use super::planning::Migration;
+use super::push_planner::PushPlanner;
 use super::read_back::ReadBack;
 use super::remote::Remote;
 use super::request::{Direction, MigrationReport, Outcome, Progress};
@@ -20,45 +20,24 @@ pub(super) fn push(
     name: &str,
     progress: &Progress,
 ) -> Result<MigrationReport, MigrateError> {
-    let Migration { registry, options, permit, sync } = migration;
+    let Migration { registry, options, permit, .. } = migration;
     let target = registry.target(name)?;
     options.refuse_exact()?;
     options.check_our_names(permit.view())?;
     let _running = if options.apply { Some(running_pushes.begin(name)?) } else { None };
 
-    let mut remote = registry.new_remote(target)?;
-    let kind = remote.kind();
-    let settings = registry.plan_settings(&[name, kind], options, Direction::Export, remote.sole_place());
-    let plan_options = migration.plan_options(&[name, kind], true)?;
-    let places = WantedPlaces::of_push(settings.context(permit.view(), remote.product()));
-    let unreadable = |error| MigrateError::Target { target: name.into(), error };
-    let http = Http::new(target, remote.token_header(), progress).map_err(unreadable)?;
-    let mut reading = remote.read(&http, &places).map_err(unreadable)?;
-    // One of our own filters has no result yet if it was granted a moment ago.
-    let mut filters = filter_subjects(&reading, &plan_options);
-    filters.extend(permit.view().filter_grants().map(|grant| grant.subject.clone()));
-    let view = sync.with_filter_results(permit.view(), &Vec::from_iter(&filters));
-
+    let mut planner = PushPlanner::read(migration, target, progress, None)?;
     // What the product must be asked depends on the steps, and its answers may change them.
-    let first_export = Export::plan_with(settings.context(&view, remote.product()), &plan_options)?;
-    let first_steps = PushDraft::new(&first_export, &reading).steps();
-    let first_export = first_export.detach();
-    let refused = |error| MigrateError::Refused { target: name.into(), error };
-    remote.check_push(&http, &first_steps, &mut reading).map_err(refused)?;
+    let first_steps = planner.with_draft(|draft, _| draft.steps())?;
+    planner.check(&first_steps)?;
     drop(first_steps);
 
-    let context = settings.context(&view, remote.product());
-    let export = if remote.has_product_changed() {
-        Export::plan_with(context, &plan_options)?
-    } else {
-        first_export.attach(context)
-    };
-    let draft = PushDraft::new(&export, &reading);
-    let steps = draft.steps();
-    let mut plan = draft.plan(remote.remarks());
-    let creations = things_to_create(&*remote, &view, &steps);
+    let (steps, mut plan) = planner.with_draft(|draft, remote| (draft.steps(), draft.plan(remote.remarks())))?;
+    let creations = planner.things_to_create(&steps);
     plan.plan.changes.splice(..0, creations.iter().cloned());
 
+    let PushPlanner { mut remote, http, places, view, .. } = planner;
+    let kind = remote.kind();
     let total = plan.plan.changes.len();
     let mut report = options.report_or_apply(kind, Direction::Export, plan, || {
         let mut run = PushRun { remote: &mut *remote, http: &http, done: 0, total };
@@ -76,13 +55,6 @@ pub(super) fn push(
         read_back.check(&steps, &mut report);
     }
     Ok(report)
-}
-
-/// The scopes and roles that the steps need and the product lacks, each once.
-fn things_to_create(remote: &dyn Remote, view: &View, steps: &[Step]) -> Vec<PlannedChange> {
-    let mut seen = BTreeSet::new();
-    let lacking = steps.iter().flat_map(|step| remote.lacks(view, step));
-    lacking.map(|thing| Action::Add.on(thing)).filter(|change| seen.insert(change.to_string())).collect()
 }
 
 /// Makes the changes of a plan, and counts them.

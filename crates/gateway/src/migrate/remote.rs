@@ -39,9 +39,15 @@ pub trait Remote: Send {
     ///
     /// It fails if the mappings could not take effect. It may learn more of the product, and so replace the reading's
     /// rules and change what [`product`](Self::product) answers: the steps are worked out again afterwards.
+    ///
+    /// `auto` calls it again, with fewer steps, each time that it holds some back.
     fn check_push(&mut self, _http: &Http<'_>, _steps: &[Step], _reading: &mut Reading) -> Result<(), RemoteError> {
         Ok(())
     }
+
+    /// Follows each [`check_push`](Self::check_push). It gives a caveat to each mapping that the steps would remove and
+    /// that the token itself needs, so that it stays.
+    fn protect_token(&self, _view: &View, _steps: &[Step], _reading: &mut Reading) {}
 
     /// Whether [`check_push`](Self::check_push) may have changed what [`product`](Self::product) calls or admits. If
     /// it has not, the export is not planned a second time.

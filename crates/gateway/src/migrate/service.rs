@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::auto::RoundReport;
 use super::error::MigrateError;
 use super::export::{ExportReport, export};
 use super::format::Format;
@@ -11,6 +12,7 @@ use super::push::{RunningPushes, push};
 use super::registry::Registry;
 use super::request::{MigrationOptions, MigrationReport, Outcome, Progress, Source};
 use super::settings::Settings;
+use super::status::TargetService;
 use crate::blocking::{PLANS, TARGETS};
 use crate::dialect::Dialect;
 use crate::error::{Error, OpenError};
@@ -24,6 +26,7 @@ pub struct MigrationService {
     registry: Arc<Registry>,
     running_pushes: Arc<RunningPushes>,
     sync: SyncService,
+    targets: TargetService,
 }
 
 impl MigrationService {
@@ -32,9 +35,10 @@ impl MigrationService {
         settings: Settings,
         dialects: &[Arc<dyn Dialect>],
         sync: SyncService,
+        targets: TargetService,
     ) -> Result<Self, OpenError> {
         let registry = Registry::new(formats, settings, dialects).map_err(OpenError::Migration)?;
-        Ok(Self { registry: Arc::new(registry), running_pushes: Arc::default(), sync })
+        Ok(Self { registry: Arc::new(registry), running_pushes: Arc::default(), sync, targets })
     }
 
     /// The names of the formats that import and export take.
@@ -100,7 +104,11 @@ impl MigrationService {
             .run(move || {
                 // It may have waited for minutes, and must not push what has been revoked since.
                 let permit = permit.renewed()?;
-                push(service.migration(&permit, &options), &service.running_pushes, &target, &progress)
+                let result = push(service.migration(&permit, &options), &service.running_pushes, &target, &progress);
+                if let Some(report) = RoundReport::of_push_by_hand(&result, &options) {
+                    service.targets.note_push_by_hand(&permit, &target, &report);
+                }
+                result
             })
             .await
     }
@@ -110,7 +118,7 @@ impl MigrationService {
         self.registry.kinds()
     }
 
-    fn migration<'a>(&'a self, permit: &'a Permit, options: &'a MigrationOptions) -> Migration<'a> {
+    pub(super) fn migration<'a>(&'a self, permit: &'a Permit, options: &'a MigrationOptions) -> Migration<'a> {
         Migration { registry: &self.registry, sync: &self.sync, permit, options }
     }
 }

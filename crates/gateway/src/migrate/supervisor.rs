@@ -7,11 +7,14 @@ use super::error::RemoteError;
 
 /// How soon a wait notices that it must end.
 const POLL: Duration = Duration::from_millis(100);
+/// From this length on, a wait is worth showing to an admin.
+const LONG_WAIT: Duration = Duration::from_secs(5);
 
 /// Stops a job's requests once the job must end, and tells the job how the target is doing. Clones share that.
 #[derive(Clone)]
 pub struct Supervisor {
     may_go_on: Arc<dyn Fn() -> bool + Send + Sync>,
+    on_long_wait: Arc<dyn Fn(Duration) + Send + Sync>,
     outage: Arc<Mutex<Option<Outage>>>,
 }
 
@@ -25,7 +28,12 @@ struct Outage {
 impl Supervisor {
     /// One that allows requests for as long as `may_go_on` does.
     pub fn new(may_go_on: impl Fn() -> bool + Send + Sync + 'static) -> Self {
-        Self { may_go_on: Arc::new(may_go_on), outage: Arc::default() }
+        Self { may_go_on: Arc::new(may_go_on), on_long_wait: Arc::new(|_| {}), outage: Arc::default() }
+    }
+
+    /// The same, which calls `tell` before each long wait for the target.
+    pub(super) fn on_long_wait(self, tell: impl Fn(Duration) + Send + Sync + 'static) -> Self {
+        Self { on_long_wait: Arc::new(tell), ..self }
     }
 
     /// Whether further requests are in vain for now: the job must end, or the latest request met an outage. Any other
@@ -44,6 +52,9 @@ impl Supervisor {
     }
 
     pub(super) fn sleep(&self, time: Duration) -> Result<(), RemoteError> {
+        if time >= LONG_WAIT {
+            (self.on_long_wait)(time);
+        }
         let started = Instant::now();
         while let Some(left) = time.checked_sub(started.elapsed()) {
             self.allow_request()?;

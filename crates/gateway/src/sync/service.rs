@@ -208,6 +208,15 @@ impl SyncService {
         view.with_directories(Arc::new(Directories::new(directories, Some(default))))
     }
 
+    /// Publishes the snapshots that other servers have stored by now. Blocks.
+    pub(crate) fn catch_up(&self) -> Result<(), Error> {
+        self.directories().try_for_each(|directory| directory.state.refresh())?;
+        if let Some(running) = self.running.get() {
+            running.context.publish();
+        }
+        Ok(())
+    }
+
     /// Waits a moment for the LDIF directories, so that a filter grant holds by the time it is acknowledged.
     pub(crate) async fn wait_for_new_filters(&self) {
         for handle in self.handles().iter().filter(|handle| handle.directory.config.is_ldif()) {

@@ -131,7 +131,7 @@ impl OrgTeams {
         if name.chars().count() > LONGEST_NAME {
             return Some(format!("a team's name has at most {LONGEST_NAME} characters: translate it with --map-role"));
         }
-        let twin = self.taken_names.get(&name.to_lowercase()).filter(|_| self.may_ignore_case)?;
+        let twin = self.taken_names.get(&name.to_lowercase()).filter(|twin| self.may_ignore_case && *twin != name)?;
         Some(format!("the team {twin:?} differs only in case, which Grafana may refuse: translate it with --map-role"))
     }
 

@@ -1,7 +1,7 @@
 //! `rolebridge doctor`.
 
 use clap::Args;
-use rolebridge_admin::types::{DoctorQuery, DoctorReport, Note};
+use rolebridge_admin::types::{DoctorQuery, DoctorReport};
 use serde::Deserialize;
 
 use super::Options;
@@ -10,7 +10,7 @@ use super::output::{printable, table};
 use super::sync::snapshot_age;
 use crate::failure::{Exit, Failure};
 
-/// Check the directories and the grants, and say how to mend what is wrong
+/// Check the directories, the grants and the targets, and say how to mend what is wrong
 #[derive(Args)]
 #[command(after_help = "Example:\n  rolebridge doctor --json\n\nExits 3 if there are findings.")]
 pub(super) struct Doctor;
@@ -49,8 +49,8 @@ fn report_text(report: &DoctorReport<PrintedFinding>) -> String {
     if report.findings.is_empty() {
         paragraphs.push("No findings.".into());
     }
-    for Note { directory, text, .. } in &report.notes {
-        paragraphs.push(printable(format!("Note on {directory}: {text}.")));
+    for note in &report.notes {
+        paragraphs.push(printable(format!("Note on {}: {}.", note.about(), note.text)));
     }
     paragraphs.join("\n\n")
 }

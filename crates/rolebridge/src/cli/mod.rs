@@ -23,6 +23,7 @@ mod role;
 mod scope;
 mod serve;
 mod sync;
+mod targets;
 mod token;
 mod verify;
 
@@ -79,6 +80,7 @@ enum Command {
     Import(migrate::Import),
     Export(migrate::Export),
     Push(migrate::Push),
+    Targets(targets::Targets),
     Backup(backup::Backup),
     Restore(backup::Restore),
     Verify(verify::Verify),
@@ -111,6 +113,7 @@ impl Command {
             Self::Import(command) => command.run(options),
             Self::Export(command) => command.run(options),
             Self::Push(command) => command.run(options),
+            Self::Targets(command) => command.run(options),
             Self::Backup(command) => command.run(options),
             Self::Restore(command) => command.run(options),
             Self::Verify(command) => command.run(options),

@@ -127,7 +127,7 @@ fn not_carried_item(item: &NotCarried) -> String {
 }
 
 /// `total` is larger than the list if that was cut. A server from before there was a total sends zero.
-fn people_affected(check: &AccessCheck, total: usize) -> String {
+pub(super) fn people_affected(check: &AccessCheck, total: usize) -> String {
     let mut people = PeopleTable::default();
     for difference in &check.differences {
         let (role, lower_role) = match difference.effect {

@@ -66,6 +66,11 @@ impl<P: Product> StandIn<P> {
         self.requests().into_iter().filter(|line| !line.starts_with("GET")).collect()
     }
 
+    /// When the latest request came that was not a read.
+    pub(crate) fn last_write(&self) -> Option<std::time::Instant> {
+        self.script.asked().into_iter().rfind(|asked| !asked.line.starts_with("GET")).map(|asked| asked.at)
+    }
+
     pub(crate) fn reset_requests(&self) {
         *self.forgotten.lock().unwrap() = self.script.asked().len();
     }

@@ -1,5 +1,6 @@
 //! Migrating to and from Concord, against a stand-in that is written from its source.
 
+mod auto;
 mod file;
 mod ldap_stand_in;
 mod member_of;

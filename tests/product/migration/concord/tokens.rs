@@ -90,3 +90,17 @@ fn an_unknown_key_is_a_failed_read() {
     let said = refusal(&facing_as(&concord, "concord-groups", "nobody", GRANTS), "push", &["--apply"]);
     assert!(said.contains("answered 401"), "{said}");
 }
+
+#[test]
+fn a_prune_keeps_the_group_that_makes_the_token_an_admin() {
+    let concord = acme();
+    concord.state().user("bob").groups.insert(OPS.into());
+    concord.state().role("concordAdmin").groups.extend([OPS.into(), DEVS.into()]);
+    let server = facing_as(&concord, "concord-groups", "bob", "devs,deployer,main");
+
+    let plan = report(&server, "push", &[&["--prune"], &FORCE[..]].concat(), 0);
+
+    assert_eq!(concord.state().mappings(), [format!("main {DEVS} deployer"), format!("main {OPS} concordAdmin")]);
+    assert_eq!(not_carried(&plan), [format!("main {OPS} concordAdmin")]);
+    assert!(plan["not_carried"][0]["reason"].as_str().unwrap().contains("\"bob\" an admin"));
+}

@@ -1,5 +1,6 @@
 //! Group sync and team sync, against a stand-in for Grafana.
 
+mod auto;
 mod company;
 mod editions;
 mod group_ids;

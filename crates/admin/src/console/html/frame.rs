@@ -19,6 +19,7 @@ pub(crate) enum Section {
     Roles,
     History,
     Health,
+    Targets,
     Import,
     Tokens,
 }
@@ -31,6 +32,7 @@ const SECTIONS: &[(Section, &str, &str)] = &[
     (Section::Roles, "Roles", "/roles"),
     (Section::History, "History", "/history"),
     (Section::Health, "Health", "/health"),
+    (Section::Targets, "Targets", "/targets"),
     (Section::Import, "Import", "/import"),
     (Section::Tokens, "Tokens", "/tokens"),
 ];
@@ -83,7 +85,12 @@ pub(crate) fn signed_in(request: &PageRequest, page: &Page) -> Markup {
 /// An error page has no `request`, and lists the sections that every reader has.
 pub(crate) fn navigation(request: Option<&PageRequest>, current: Option<Section>, mark_health: bool) -> Markup {
     let is_admin = request.is_some_and(|request| request.permit.require(ADMIN).is_ok());
-    let sections = SECTIONS.iter().filter(|(section, ..)| is_admin || *section != Section::Tokens);
+    let is_unlimited = request.is_some_and(|request| request.view().limit().is_none());
+    let sections = SECTIONS.iter().filter(|(section, ..)| match section {
+        Section::Tokens => is_admin,
+        Section::Targets => is_unlimited,
+        _ => true,
+    });
     html! {
         nav aria-label="Sections" {
             @for &(section, name, path) in sections {
@@ -140,6 +147,7 @@ fn confirmation(request: &PageRequest) -> Markup {
         "revoked" => "The token was revoked.",
         "read" => "The directory was synced.",
         "accepted" => "The held snapshot was accepted, and is in force.",
+        "plan" => "The plan was accepted.",
         _ => return html! {},
     };
     let content = html! {

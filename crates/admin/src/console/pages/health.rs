@@ -26,8 +26,8 @@ pub(super) fn page(request: &PageRequest) -> PageResult {
         (findings_table(request, &findings))
         @if !notes.is_empty() {
             h2 { "Notes" }
-            (blocks::table(["Directory", "Note"], notes.iter().map(|note| {
-                [html! { span.whole { (note.directory) } }, html! { (wording::sentence(&note.text)) }]
+            (blocks::table(["About", "Note"], notes.iter().map(|note| {
+                [html! { span.whole { (note.about()) } }, html! { (wording::sentence(&note.text)) }]
             })))
         }
     };
@@ -119,8 +119,11 @@ fn findings_table(request: &PageRequest, findings: &[Finding]) -> Markup {
     }
 }
 
-/// A link to the grants that a finding is about, or else the id of its directory.
+/// A link to the grants that a finding is about, or to its target, or else the id of its directory.
 fn location(finding: &Finding) -> Markup {
+    if let Some(target) = &finding.target {
+        return html! { a.whole href=(links::target(target)) { bdi { (target) } } };
+    }
     let Some(subject) = &finding.subject else {
         return html! { span.whole { (finding.directory) } };
     };

@@ -94,13 +94,17 @@ fn verb(action: Action) -> &'static str {
     }
 }
 
-fn change_row(change: &PlannedChange) -> [Markup; 4] {
-    let tone = match change.action {
+pub(super) fn action_badge(action: Action) -> Markup {
+    let tone = match action {
         Action::Add => Tone::Good,
         Action::Change => Tone::Warning,
         Action::Remove => Tone::Bad,
     };
-    let action = badge(tone, verb(change.action));
+    badge(tone, verb(action))
+}
+
+fn change_row(change: &PlannedChange) -> [Markup; 4] {
+    let action = action_badge(change.action);
     match &change.thing {
         Thing::Scope { scope, detail } => [action, with_detail("the scope", detail), html! {}, html! { (scope) }],
         Thing::Role { role, detail } => [action, with_detail("the role", detail), names::role(role), html! {}],
@@ -156,7 +160,7 @@ fn people_affected(request: &PageRequest, fields: &Fields, check: &AccessCheck, 
     }
 }
 
-fn role_difference(difference: &Difference) -> Markup {
+pub(super) fn role_difference(difference: &Difference) -> Markup {
     let before = difference.before.as_deref();
     let after = difference.after.as_deref();
     match difference.effect {

@@ -21,6 +21,7 @@ mod roles;
 mod scope;
 mod scopes;
 pub(super) mod sign_in;
+mod targets;
 mod tokens;
 
 use rolebridge_gateway::{LONG_READS, Need, PLANS, Route};
@@ -74,6 +75,9 @@ pub(super) fn routes() -> Vec<Route<Console>> {
         Route::get("/health", READ, "The directories and the findings", |call| render::page(call, health::page)),
         Route::post("/health/read", WRITE, "Sync a directory", health::sync),
         Route::post("/health/accept", WRITE, "Accept a held snapshot", health::accept),
+        Route::get("/targets", READ, "How each target stands", |call| render::page(call, targets::list)),
+        Route::get("/target", READ, "A target's drift and plan", |call| render::page(call, targets::page)),
+        Route::post("/target/accept", WRITE, "Accept a target's plan", targets::accept),
         Route::get("/import", READ, "The form for an import", |call| render::page(call, import::form)),
         Route::post("/import", READ, "Plan an import", import::plan).body_limit(import::LARGEST_FORM),
         Route::post("/import/apply", WRITE, "Apply a planned import", import::apply).body_limit(import::LARGEST_FORM),

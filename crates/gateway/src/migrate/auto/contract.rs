@@ -33,4 +33,6 @@ pub struct Round<'a> {
     /// Whether an admin has seen this very change in a [`HeldPlan`](super::HeldPlan), and accepted it. Such a change is
     /// made if it is still wanted. All others are weighed among themselves.
     pub is_accepted: &'a dyn Fn(&TargetChange) -> bool,
+    /// Likewise, whether that plan had this among its reasons.
+    pub is_reason_accepted: &'a dyn Fn(&str) -> bool,
 }

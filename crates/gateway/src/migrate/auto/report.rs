@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use rolebridge_core::plan::{Action, Impact, PlannedChange, Thing};
+use rolebridge_core::plan::{Action, Caveat, Difference, Impact, Mapping, PlannedChange, Thing};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -20,6 +20,8 @@ pub struct RoundReport {
     pub waiting: Vec<WaitingPerson>,
     /// The changes that were not made because they need a decision.
     pub held: Option<HeldPlan>,
+    /// What it left out or could not check, and what else an admin should know. Each is a clause.
+    pub notes: Vec<String>,
     /// Why it stopped part of the way. It holds no token.
     pub failure: Option<String>,
 }
@@ -51,6 +53,15 @@ impl TargetChange {
     pub fn new_place(place: &str) -> Self {
         Self { action: Action::Add, place: Some(place.into()), who: None, role: None, was: None }
     }
+
+    /// Its action, as a word.
+    pub fn verb(&self) -> &'static str {
+        match self.action {
+            Action::Add => "add",
+            Action::Change => "change",
+            Action::Remove => "remove",
+        }
+    }
 }
 
 impl From<&PlannedChange> for TargetChange {
@@ -72,11 +83,7 @@ impl From<&PlannedChange> for TargetChange {
 
 impl fmt::Display for TargetChange {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self.action {
-            Action::Add => "add",
-            Action::Change => "change",
-            Action::Remove => "remove",
-        })?;
+        f.write_str(self.verb())?;
         match (&self.who, &self.role, &self.place, &self.was) {
             (Some(who), Some(role), Some(place), Some(was)) => write!(f, " {who} from {was} to {role} in {place}"),
             (Some(who), Some(role), Some(place), None) => write!(f, " {who} as {role} in {place}"),
@@ -97,9 +104,22 @@ pub struct Drift {
 }
 
 impl Drift {
+    pub(in crate::migrate) const NOT_SHOWN: &str = "the target accepted it, and does not show it";
+
     /// A change, and why it was not made.
     pub fn new(change: TargetChange, cause: impl Into<String>) -> Self {
         Self { change, cause: cause.into() }
+    }
+
+    /// A mapping that has lost its grant, and that a plan does not remove.
+    pub(super) fn of_leftover(mapping: &Mapping) -> Self {
+        let Mapping { place, subject, role, caveat, .. } = mapping;
+        let thing = Thing::Mapping { scope: place.clone(), group: subject.clone(), role: role.name.clone(), was: None };
+        let cause = match caveat {
+            Some(Caveat::Dropped(reason) | Caveat::Altered(reason)) => reason,
+            None => "nothing is removed while one of the target's mappings cannot be read",
+        };
+        Self::new(TargetChange::from(&Action::Remove.on(thing)), cause)
     }
 }
 
@@ -130,4 +150,6 @@ pub struct HeldPlan {
     pub changes: Vec<TargetChange>,
     /// Who gains and who loses by them.
     pub impact: Option<Impact>,
+    /// Who would then have other access in the target than rolebridge gives.
+    pub differences: Vec<Difference>,
 }

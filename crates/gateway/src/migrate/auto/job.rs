@@ -1,0 +1,222 @@
+//! The job that keeps one target in step. Every server runs it, and the one that holds the target's lease pushes.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use jiff::Timestamp;
+use rolebridge_core::View;
+use serde::{Deserialize, Serialize};
+
+use super::changes::ChangeCounter;
+use super::contract::{AutoPush, Round};
+use super::report::RoundReport;
+use super::schedule::{Extent, Schedule};
+use crate::error::Error;
+use crate::gateway::Gateway;
+use crate::jobs::{Lease, Shutdown};
+use crate::migrate::status::{Board, Fingerprint, slot_key};
+use crate::migrate::{MigrateError, Progress, Supervisor};
+
+const TICK: Duration = Duration::from_millis(100);
+const LEASE_POLL: Duration = Duration::from_millis(500);
+/// A longer `Retry-After` is more likely a fault than a wish.
+const LONGEST_RETRY_AFTER: Duration = Duration::from_hours(24);
+
+/// What the next holder of the lease must know. Its JSON is a stored format.
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct Handover {
+    /// The target has asked to be left alone until then.
+    quiet_until: Option<Timestamp>,
+}
+
+pub(super) fn run(gateway: &Gateway, board: &Arc<Board>, changes: &ChangeCounter, shutdown: &Shutdown) {
+    let name = board.target.name();
+    let mut candidate = gateway.jobs().lease_candidate::<Handover>(&slot_key(&board.target, "lease"));
+    let mut was_failing = false;
+    loop {
+        let taken = candidate.try_take(|_| true);
+        if !was_failing && let Err(error) = &taken {
+            log::error!("cannot take the lease of the target {name:?}: {error}");
+        }
+        was_failing = taken.is_err();
+        if let Ok(Some(lease)) = taken {
+            log::info!("this server pushes to the target {name:?}");
+            Pusher::new(gateway, board, lease.clone(), shutdown).keep_in_step(changes);
+            if lease.release().is_err() {
+                log::warn!("this server has lost the lease of the target {name:?}");
+            }
+        }
+        if shutdown.sleep(LEASE_POLL).is_err() {
+            return;
+        }
+    }
+}
+
+/// The job, for as long as this server holds the lease.
+struct Pusher<'a> {
+    gateway: &'a Gateway,
+    board: &'a Arc<Board>,
+    lease: Arc<Lease<Handover>>,
+    shutdown: &'a Shutdown,
+    push: Box<dyn AutoPush>,
+    schedule: Schedule,
+    /// The view of the last round, if that left the target as the next one expects it.
+    pushed: Option<View>,
+    /// [`Board::pushes_by_hand`], as of the last round.
+    pushes_by_hand: u64,
+    /// Whether the last round knew of the acceptance that is stored.
+    had_acceptance: bool,
+}
+
+impl<'a> Pusher<'a> {
+    fn new(gateway: &'a Gateway, board: &'a Arc<Board>, lease: Arc<Lease<Handover>>, shutdown: &'a Shutdown) -> Self {
+        let asked = lease.progress().quiet_until.map(|until| until.duration_since(Timestamp::now()));
+        let wait = asked.and_then(|wait| Duration::try_from(wait).ok()).unwrap_or_default();
+        Self {
+            push: super::new_push(gateway, &board.target),
+            schedule: Schedule::new(board.target.interval(), wait.min(LONGEST_RETRY_AFTER), Instant::now()),
+            pushed: None,
+            pushes_by_hand: board.pushes_by_hand(),
+            had_acceptance: false,
+            gateway,
+            board,
+            lease,
+            shutdown,
+        }
+    }
+
+    fn keep_in_step(mut self, changes: &ChangeCounter) {
+        let mut counted = changes.count();
+        while self.shutdown.sleep(TICK).is_ok() && self.lease.is_held() {
+            let now = Instant::now();
+            let count = changes.count();
+            if count != counted {
+                counted = count;
+                self.schedule.note_change(now);
+            }
+            let is_newly_accepted = self.board.has_acceptance() && !self.had_acceptance;
+            if is_newly_accepted || self.board.pushes_by_hand() != self.pushes_by_hand {
+                self.schedule.check_soon(now);
+            }
+            if let Some(extent) = self.schedule.due(now) {
+                self.round(extent);
+            }
+        }
+    }
+
+    fn round(&mut self, extent: Extent) {
+        self.schedule.begin_round();
+        self.pushes_by_hand = self.board.pushes_by_hand();
+        self.had_acceptance = self.board.has_acceptance();
+        let supervisor = self.supervisor();
+        let since = self.pushed.take().filter(|_| extent == Extent::Changes);
+        let has_checked_everything = since.is_none();
+        let mut report = match self.try_round(since, &supervisor) {
+            Ok(report) => report,
+            Err(error) => RoundReport { failure: Some(cause_of(error)), ..RoundReport::default() },
+        };
+
+        if self.shutdown.is_requested() || !self.lease.is_held() {
+            // The target is not at fault, and the next holder checks everything.
+            if report.written > 0 {
+                report.failure = None;
+                self.note(&report, false, None);
+            }
+            return;
+        }
+        let now = Instant::now();
+        let mut retry_at = None;
+        if let Some(cause) = &report.failure {
+            let asked = supervisor.retry_after().map(|wait| wait.min(LONGEST_RETRY_AFTER));
+            let wait = self.schedule.note_failure(asked, now);
+            log::warn!("cannot push to {:?}, and will try again in {} s: {cause}", self.name(), wait.as_secs());
+            retry_at = in_a_while(wait);
+            // If this fails the lease is lost, which ends the job's turn.
+            let _ = self.lease.commit(Vec::new(), Handover { quiet_until: asked.and_then(in_a_while) });
+        } else {
+            self.schedule.note_success(has_checked_everything || report.is_whole, now);
+            if report.held.is_some() && !report.is_whole && !has_checked_everything {
+                // An admin must be shown the whole plan.
+                self.schedule.check_soon(now);
+            }
+        }
+        self.note(&report, self.had_acceptance, retry_at);
+        self.had_acceptance &= report.failure.is_some();
+    }
+
+    fn try_round(&mut self, since: Option<View>, supervisor: &Supervisor) -> Result<RoundReport, MigrateError> {
+        let view = self.latest_view()?;
+        self.board.refresh().map_err(Error::from)?;
+        let since = since.filter(|_| self.board.pushes_by_hand() == self.pushes_by_hand);
+        self.pushes_by_hand = self.board.pushes_by_hand();
+        let acceptance = self.board.acceptance().map_err(Error::from)?;
+        self.had_acceptance = self.board.has_acceptance();
+        let accepts = |fingerprint| acceptance.as_ref().is_some_and(|plan| plan.contents.contains(fingerprint));
+
+        let may_go_on = self.may_go_on();
+        let progress: Progress = Box::new(move |_| may_go_on());
+        let round = Round {
+            view: &view,
+            progress: &progress,
+            supervisor,
+            is_accepted: &|change| accepts(Fingerprint::of_change(change)),
+            is_reason_accepted: &|reason| accepts(Fingerprint::of_reason(reason)),
+        };
+        let report = match since {
+            Some(since) => self.push.push_changes(&since, &round)?,
+            None => self.push.check_everything(&round)?,
+        };
+        if report.written > 0 {
+            let accepted = acceptance.as_ref().map(|plan| format!(", as {:?} accepted", plan.by)).unwrap_or_default();
+            log::info!("auto made {} changes in the target {:?}{accepted}", report.written, self.name());
+        }
+        self.pushed = (report.failure.is_none() && report.held.is_none()).then_some(view);
+        Ok(report)
+    }
+
+    /// A view that lags behind the store would undo what another server has pushed.
+    fn latest_view(&self) -> Result<View, Error> {
+        self.gateway.log().catch_up().answer_blocking()?;
+        self.gateway.services().sync.catch_up()?;
+        let view = self.gateway.view();
+        view.require_loaded(None)?;
+        Ok(view)
+    }
+
+    fn may_go_on(&self) -> impl Fn() -> bool + Send + Sync + use<> {
+        let (lease, shutdown) = (self.lease.clone(), self.shutdown.clone());
+        move || !shutdown.is_requested() && lease.is_held()
+    }
+
+    fn supervisor(&self) -> Supervisor {
+        let (board, lease) = (self.board.clone(), self.lease.clone());
+        Supervisor::new(self.may_go_on()).on_long_wait(move |wait| {
+            let until = in_a_while(wait);
+            // Both only tell others of the wait. The end of the round reports a store that is away.
+            let _ = lease.commit(Vec::new(), Handover { quiet_until: until });
+            let _ = board.note_failure("the target limits the rate, or is busy, so the push waits", until);
+        })
+    }
+
+    fn note(&self, report: &RoundReport, had_acceptance: bool, retry_at: Option<Timestamp>) {
+        if let Err(error) = self.board.note_round(report, had_acceptance, retry_at) {
+            log::error!("cannot note the push to {:?}: {error}", self.name());
+        }
+    }
+
+    fn name(&self) -> &str {
+        self.board.target.name()
+    }
+}
+
+fn in_a_while(wait: Duration) -> Option<Timestamp> {
+    Timestamp::now().checked_add(wait).ok()
+}
+
+/// A status names its target already.
+fn cause_of(error: MigrateError) -> String {
+    match error {
+        MigrateError::Target { error, .. } | MigrateError::Refused { error, .. } => error.0,
+        other => other.to_string(),
+    }
+}
