@@ -15,7 +15,7 @@ use crate::history::{HistoryService, watch_for_loss};
 use crate::http::{Router, Traffic};
 use crate::jobs::Jobs;
 use crate::metrics::{Metrics, MetricsService};
-use crate::migrate::{MigrationService, TargetService, start_auto};
+use crate::migrate::{MigrationService, PushTurns, TargetService, start_auto};
 use crate::openapi::OpenApi;
 use crate::past::{DEFAULT_ACCESS_HISTORY, PastService};
 use crate::permit::{Backend, Permit};
@@ -56,8 +56,16 @@ impl Gateway {
         let traffic = Traffic::start(&jobs)?;
         let sync = SyncService::new(log.clone());
         let targets = TargetService::start(&wiring.migration.targets, &store, log.clone(), &jobs)?;
-        let migration =
-            MigrationService::new(wiring.formats, wiring.migration, &dialects, sync.clone(), targets.clone())?;
+        let turns = PushTurns::new(jobs.clone(), log.clone());
+        let migration = MigrationService::new(
+            wiring.formats,
+            wiring.migration,
+            &dialects,
+            turns,
+            store.clone(),
+            sync.clone(),
+            targets.clone(),
+        )?;
         let services = Arc::new(Services {
             tokens: TokenService::new(key, log.clone()),
             history: HistoryService::new(log.clone()),

@@ -39,3 +39,21 @@ impl Failure {
         }
     }
 }
+
+/// Why a push ends early.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The product cannot be read, or takes no more requests.
+    #[error(transparent)]
+    Product(#[from] Failure),
+    /// What the engine remembers cannot be loaded or saved.
+    #[error("cannot use the record of managed members: {0}")]
+    Storage(String),
+    /// The [`Progress`](crate::Progress) said to stop, for this reason.
+    #[error("{0}")]
+    Interrupted(String),
+    /// The settings do not fit the grants.
+    #[error("{0}")]
+    Settings(String),
+}

@@ -75,7 +75,8 @@ impl<'a> PlanContext<'a> {
 
     /// The product's role for one of ours. If that is translated to several, the highest counts.
     pub(super) fn role_of(&self, place: &str, role: &Role) -> Result<ProductRole, String> {
-        let translated = self.translations_of(role).map(|name| self.product.role_typed(self.view, place, name));
+        let translated =
+            self.translation.roles_for(self.view, role).map(|name| self.product.role_typed(self.view, place, name));
         let highest = translated.reduce(|best, next| match (&best, &next) {
             (Ok(best), Ok(other)) if other.rank() > best.rank() => next,
             (Err(_), Ok(_)) => next,
@@ -106,12 +107,7 @@ impl<'a> PlanContext<'a> {
 
     /// What is lost of a role on the way out. Nothing is if the admin has translated it.
     pub(super) fn loss_of(&self, role: &Role) -> Option<String> {
-        self.product.loss_of(role).filter(|_| self.translations_of(role).next().is_none())
-    }
-
-    fn translations_of(&self, role: &Role) -> impl Iterator<Item = &'a str> {
-        let names_role = |typed: &str| self.view.role_as_typed(typed).map_or(typed, |found| &found.name) == role.name;
-        self.translation.roles.iter().filter(move |(ours, _)| names_role(ours)).map(|(_, theirs)| theirs.as_str())
+        self.product.loss_of(role).filter(|_| self.translation.roles_for(self.view, role).next().is_none())
     }
 
     /// The scopes above `scope`, nearest first. `place` is what stands for `scope` in the product.

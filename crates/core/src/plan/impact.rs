@@ -33,6 +33,20 @@ pub struct Impact {
     pub unchecked: Vec<String>,
 }
 
+impl Impact {
+    /// The impact of these changes, each from `before` to `after`. Give them in an order that does not vary.
+    pub fn of_differences(differences: impl IntoIterator<Item = Difference>) -> Self {
+        // They are counted by name, so no directory is needed.
+        let view = crate::View::default();
+        let people = People::new(&view, None);
+        let mut builder = ImpactBuilder::default();
+        for difference in differences {
+            builder.add_difference(&difference, &people);
+        }
+        builder.finish(&people)
+    }
+}
+
 /// What one person gains and loses.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]

@@ -1,6 +1,7 @@
 //! Renaming roles and scopes on the way.
 
 use crate::paths::strip_root;
+use crate::{Role, View};
 
 /// Pairs of our name and the product's. Where several pairs fit, the earlier counts.
 #[derive(Clone, Debug, Default)]
@@ -12,7 +13,14 @@ pub struct Translation {
 }
 
 impl Translation {
-    pub(super) fn place_of(&self, path: &str, has_tree: bool) -> Option<String> {
+    /// The product's names for one of our roles, if it is translated.
+    pub fn roles_for<'a>(&'a self, view: &View, role: &Role) -> impl Iterator<Item = &'a str> {
+        let names_role = |typed: &str| view.role_as_typed(typed).map_or(typed, |found| &found.name) == role.name;
+        self.roles.iter().filter(move |(ours, _)| names_role(ours)).map(|(_, theirs)| theirs.as_str())
+    }
+
+    /// The product's place for the scope with this path, if it is translated.
+    pub fn place_of(&self, path: &str, has_tree: bool) -> Option<String> {
         rename(self.scopes.iter().map(|(ours, theirs)| (ours, theirs)), path, has_tree)
     }
 

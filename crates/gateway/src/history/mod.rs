@@ -4,6 +4,7 @@ mod describe;
 mod lost;
 mod names;
 mod origins;
+mod pushes;
 mod query;
 mod record_rights;
 
@@ -15,6 +16,7 @@ pub(crate) use lost::{LossDescriber, watch_for_loss};
 use names::Names;
 pub use origins::GrantOrigin;
 use origins::Origins;
+pub(crate) use pushes::PushRecord;
 use query::ChangeFilter;
 pub use query::HistoryQuery;
 use rolebridge_core::plan::Impact;
@@ -26,7 +28,7 @@ use crate::error::Error;
 use crate::permit::Permit;
 use crate::revision_log::{Revision, RevisionLog};
 use crate::schema::TimestampSchema;
-use crate::token::{ADMIN, Token};
+use crate::token::{ADMIN, READ, Token};
 
 const REVISIONS_AT_ONCE: u64 = 128;
 /// The clocks of several servers differ, so one revision from before `since` does not end the search. This many do.
@@ -153,6 +155,12 @@ impl HistoryService {
         let Some(Revision { mut changes, .. }) = found.filter(|found| found.number == number) else {
             return Err(Error::invalid(format!("revision {number} does not exist")));
         };
+        if let Some((target, _)) =
+            changes.iter().find_map(PushRecord::in_change).filter(|_| permit.view().limit().is_none())
+        {
+            let advice = "to undo it, revert the change of grants that led to it, and push again";
+            return Err(Error::invalid(format!("revision {number} records a push to {target:?}: {advice}")));
+        }
         changes.retain(|change| !is_token(change));
         if changes.is_empty() {
             return Err(Error::invalid(format!("revision {number} changed only tokens, which a revert never touches")));
@@ -182,16 +190,20 @@ fn in_words(
     filter: &ChangeFilter<'_>,
     most: Option<usize>,
 ) -> Option<HistoryEntry> {
+    let most = most.unwrap_or(usize::MAX);
     let picked = revision.changes.iter().filter(|change| filter.accepts(names, change));
-    let mut sentences = picked.filter_map(|change| {
-        if record_rights::may_read(permit, change) {
-            describe::change_in_dialects_words(names, permit.dialects(), change)
-        } else {
-            describe::change_without_record_name(names, change)
-        }
-    });
-    let changes: Vec<_> = sentences.by_ref().take(most.unwrap_or(usize::MAX)).collect();
-    let more_changes = sentences.count();
+    let (changes, more_changes) = if let Some((target, push)) = picked.clone().find_map(PushRecord::in_change) {
+        push.in_words(target, if permit.require(READ).is_ok() { most } else { 0 })
+    } else {
+        let mut sentences = picked.filter_map(|change| {
+            if record_rights::may_read(permit, change) {
+                describe::change_in_dialects_words(names, permit.dialects(), change)
+            } else {
+                describe::change_without_record_name(names, change)
+            }
+        });
+        (sentences.by_ref().take(most).collect(), sentences.count())
+    };
     if changes.is_empty() && more_changes == 0 {
         return None;
     }

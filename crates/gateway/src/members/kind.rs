@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rolebridge_members::{Failure, MatchBy, Product};
 
-use super::api::Api;
+use super::api::{Api, Supervision};
 use crate::migrate::Target;
 
 /// A `kind` of `[[target]]` whose members are kept in step. A dialect lists its own in
@@ -41,18 +41,25 @@ pub struct Connection {
 
 impl Connection {
     /// Reads the target's tokens anew.
-    pub fn open(target: &Target, kind: &dyn MembersKind) -> Result<Self, Failure> {
-        let api = |token: Result<String, String>| Api::new(target, kind.token_header(), token.map_err(Failure::Down)?);
+    pub(super) fn open(
+        target: &Target,
+        kind: &dyn MembersKind,
+        match_by: MatchBy,
+        supervision: &Supervision,
+    ) -> Result<Self, Failure> {
+        let api = |token: Result<String, String>| {
+            Api::new(target, kind.token_header(), token.map_err(Failure::Down)?, supervision)
+        };
         let mut by_org = BTreeMap::new();
         for (org, token) in target.org_tokens() {
             by_org.insert(org.into(), api(token)?);
         }
         let api = target.has_one_token().then(|| api(target.token())).transpose()?;
-        Ok(Self { api, by_org, match_by: match_of(target, kind) })
+        Ok(Self { api, by_org, match_by })
     }
 }
 
-fn match_of(target: &Target, kind: &dyn MembersKind) -> MatchBy {
+pub(crate) fn match_of(target: &Target, kind: &dyn MembersKind) -> MatchBy {
     target.match_by.or(kind.matches().first().copied()).unwrap_or(MatchBy::Username)
 }
 

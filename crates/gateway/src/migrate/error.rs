@@ -72,7 +72,7 @@ fn lines(faults: &[Fault]) -> String {
 }
 
 impl MigrateError {
-    pub(super) fn invalid(reason: impl Into<String>) -> Self {
+    pub(crate) fn invalid(reason: impl Into<String>) -> Self {
         rolebridge_core::Error::Invalid(reason.into()).into()
     }
 

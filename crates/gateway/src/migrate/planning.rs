@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rolebridge_core::plan::{DirectorySearch, PlanOptions, Reading, Search, SearchError};
 use rolebridge_core::{DirectoryEntry, Subject};
 use rolebridge_directory::DirectoryConfig;
+use rolebridge_store::Store;
 
 use super::error::MigrateError;
 use super::registry::Registry;
@@ -15,11 +16,12 @@ use crate::token::WRITE;
 
 /// One request to the migration service.
 #[derive(Clone, Copy)]
-pub(super) struct Migration<'a> {
+pub(crate) struct Migration<'a> {
     pub(super) registry: &'a Registry,
-    pub(super) sync: &'a SyncService,
-    pub(super) permit: &'a Permit,
-    pub(super) options: &'a MigrationOptions,
+    pub(crate) sync: &'a SyncService,
+    pub(crate) store: &'a dyn Store,
+    pub(crate) permit: &'a Permit,
+    pub(crate) options: &'a MigrationOptions,
 }
 
 impl Migration<'_> {

@@ -1,22 +1,22 @@
 //! Making a running product match the store.
 
-use std::collections::BTreeSet;
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
 use rolebridge_core::View;
 use rolebridge_core::plan::{PlannedChange, Step};
 
+use super::auto::TargetChange;
 use super::error::{MigrateError, RemoteError};
 use super::http::Http;
 use super::planning::Migration;
 use super::push_planner::PushPlanner;
+use super::push_turn::PushTurn;
 use super::read_back::ReadBack;
 use super::remote::Remote;
 use super::request::{Direction, MigrationReport, Outcome, Progress};
 
+/// Without a turn it only plans.
 pub(super) fn push(
     migration: Migration<'_>,
-    running_pushes: &RunningPushes,
+    turn: Option<&PushTurn<'_>>,
     name: &str,
     progress: &Progress,
 ) -> Result<MigrationReport, MigrateError> {
@@ -24,7 +24,9 @@ pub(super) fn push(
     let target = registry.target(name)?;
     options.refuse_exact()?;
     options.check_our_names(permit.view())?;
-    let _running = if options.apply { Some(running_pushes.begin(name)?) } else { None };
+    if let Some(members_target) = registry.members_target(target, options)? {
+        return crate::members::push(migration, &members_target, turn, progress);
+    }
 
     let mut planner = PushPlanner::read(migration, target, progress, None)?;
     // What the product must be asked depends on the steps, and its answers may change them.
@@ -40,7 +42,8 @@ pub(super) fn push(
     let kind = remote.kind();
     let total = plan.plan.changes.len();
     let mut report = options.report_or_apply(kind, Direction::Export, plan, || {
-        let mut run = PushRun { remote: &mut *remote, http: &http, done: 0, total };
+        let turn = turn.ok_or_else(|| MigrateError::Busy(name.into()))?;
+        let mut run = PushRun { remote: &mut *remote, http: &http, turn, done: 0, total };
         let result = run.make_all(&view, &creations, &steps);
         let author = permit.token().map_or("", |token| &token.name);
         log::info!("push to {name:?} by {author:?}: {} of {total} changes made", run.done);
@@ -61,6 +64,7 @@ pub(super) fn push(
 struct PushRun<'a> {
     remote: &'a mut dyn Remote,
     http: &'a Http<'a>,
+    turn: &'a PushTurn<'a>,
     done: usize,
     total: usize,
 }
@@ -84,37 +88,12 @@ impl PushRun<'_> {
     ) -> Result<(), RemoteError> {
         let what = Vec::from_iter(changes.iter().map(ToString::to_string)).join(", ");
         self.http.progress(&format!("{} of {}: {what}", self.done + changes.len(), self.total))?;
+        self.turn.allow_write()?;
         send(self.remote, self.http).map_err(|error| RemoteError(format!("cannot {what}: {error}")))?;
+        for change in changes {
+            self.turn.note(&TargetChange::from(change));
+        }
         self.done += changes.len();
         Ok(())
-    }
-}
-
-/// The targets that this server is writing to. Each takes one push at a time, as a second would plan from stale data.
-#[derive(Default)]
-pub(super) struct RunningPushes(Mutex<BTreeSet<String>>);
-
-/// Ends its push when it is dropped.
-struct RunningPush<'a> {
-    all: &'a RunningPushes,
-    target: &'a str,
-}
-
-impl RunningPushes {
-    fn begin<'a>(&'a self, target: &'a str) -> Result<RunningPush<'a>, MigrateError> {
-        if !self.targets().insert(target.into()) {
-            return Err(MigrateError::Busy(target.into()));
-        }
-        Ok(RunningPush { all: self, target })
-    }
-
-    fn targets(&self) -> MutexGuard<'_, BTreeSet<String>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-impl Drop for RunningPush<'_> {
-    fn drop(&mut self) {
-        self.all.targets().remove(self.target);
     }
 }

@@ -11,7 +11,7 @@ use super::remote::Remote;
 use super::request::{Direction, MigrationOptions};
 use super::settings::{Settings, Tables, Target, TargetSettings};
 use crate::dialect::Dialect;
-use crate::members::{self, MembersKind};
+use crate::members::{self, MembersKind, MembersTarget};
 
 pub(super) struct Registry {
     formats: Vec<Arc<dyn Format>>,
@@ -106,8 +106,26 @@ impl Registry {
     }
 
     /// The target's kind, if it writes members and not mappings.
-    pub(super) fn members_kind(&self, target: &Target) -> Option<Arc<dyn MembersKind>> {
+    fn members_kind(&self, target: &Target) -> Option<Arc<dyn MembersKind>> {
         self.members_kinds().find(|kind| kind.kind() == target.kind)
+    }
+
+    /// `None` if the target takes mappings.
+    pub(super) fn members_target(
+        &self,
+        target: &Target,
+        options: &MigrationOptions,
+    ) -> Result<Option<MembersTarget>, MigrateError> {
+        let Some(kind) = self.members_kind(target) else { return Ok(None) };
+        let table_names = [target.name(), kind.kind()];
+        let PlanSettings { translation, selection } =
+            self.plan_settings(&table_names, options, Direction::Export, None);
+        let mut settings = rolebridge_members::Settings::new(target.scopes.clone(), members::match_of(target, &*kind));
+        settings.selection = selection;
+        settings.translation = translation;
+        settings.providers = self.providers(&table_names)?;
+        settings.prune = options.prune;
+        Ok(Some(MembersTarget { config: target.clone(), kind, settings }))
     }
 
     fn new_remotes(&self) -> impl Iterator<Item = Box<dyn Remote>> {

@@ -9,9 +9,10 @@ use serde::{Deserialize, Serialize};
 use super::error::MigrateError;
 use crate::error::Error;
 use crate::hex;
+use crate::members::MembersReport;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Direction {
+pub(crate) enum Direction {
     Import,
     /// To a file, or to a target.
     Export,
@@ -79,6 +80,9 @@ pub struct MigrationReport {
     /// The changes that the target accepted, and then did not show when it was read again.
     #[serde(default)]
     pub not_taken: Vec<PlannedChange>,
+    /// Only for a target that takes members.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub members: Option<MembersReport>,
     /// Equal for equal plans.
     pub digest: String,
 }
@@ -102,7 +106,7 @@ pub enum Outcome {
     Pushed,
     /// A push stopped part of the way, or the target does not show all that it accepted.
     CutShort {
-        /// How many changes were made, from the first on.
+        /// How many changes were made. Of mappings, they are the first ones.
         done: usize,
         /// Why it stopped.
         error: String,
@@ -141,22 +145,42 @@ impl MigrationOptions {
         let over_limit = self.over_limit(&plan, direction);
         let outcome = if plan.plan.changes.is_empty() {
             Outcome::NothingToDo
-        } else if self.planned.as_ref().is_some_and(|seen| *seen != digest) {
-            return Err(MigrateError::Outdated);
-        } else if !self.apply {
-            Outcome::Planned
-        } else if over_limit.is_some() || (plan.plan.needs_acceptance() && !self.accept_changes) {
-            Outcome::NotAccepted
         } else {
-            apply()?
+            self.why_not_applied(&digest, over_limit.is_some(), plan.plan.needs_acceptance())?.map_or_else(apply, Ok)?
         };
-        Ok(MigrationReport { kind: kind.into(), outcome, plan, over_limit, not_taken: Vec::new(), digest })
+        Ok(MigrationReport {
+            kind: kind.into(),
+            outcome,
+            plan,
+            over_limit,
+            not_taken: Vec::new(),
+            members: None,
+            digest,
+        })
+    }
+
+    /// What becomes of a plan that has changes. `None` if they are to be made.
+    pub(crate) fn why_not_applied(
+        &self,
+        digest: &str,
+        is_over_limit: bool,
+        needs_acceptance: bool,
+    ) -> Result<Option<Outcome>, MigrateError> {
+        if self.planned.as_ref().is_some_and(|seen| seen != digest) {
+            Err(MigrateError::Outdated)
+        } else if !self.apply {
+            Ok(Some(Outcome::Planned))
+        } else if is_over_limit || (needs_acceptance && !self.accept_changes) {
+            Ok(Some(Outcome::NotAccepted))
+        } else {
+            Ok(None)
+        }
     }
 
     /// A count that may be too low must not pass a limit, unless no change of the plan could add to it.
     ///
     /// That is known only of an import. In a product, even a new mapping can take access away.
-    fn over_limit(&self, plan: &FullPlan, direction: Direction) -> Option<String> {
+    pub(crate) fn over_limit(&self, plan: &FullPlan, direction: Direction) -> Option<String> {
         let changes = &plan.plan.changes;
         let impact = plan.impact.as_ref();
         let is_counted = impact.is_some_and(|impact| impact.unchecked.is_empty());

@@ -2,13 +2,16 @@
 
 use std::sync::Arc;
 
+use rolebridge_store::Store;
+
 use super::auto::RoundReport;
 use super::error::MigrateError;
 use super::export::{ExportReport, export};
 use super::format::Format;
 use super::import::{import_file, import_target};
 use super::planning::Migration;
-use super::push::{RunningPushes, push};
+use super::push::push;
+use super::push_turn::PushTurns;
 use super::registry::Registry;
 use super::request::{MigrationOptions, MigrationReport, Outcome, Progress, Source};
 use super::settings::Settings;
@@ -23,8 +26,9 @@ use crate::token::{READ, WRITE};
 /// Imports, exports and pushes. Planning needs `rolebridge:read`, and applying needs `rolebridge:write`.
 #[derive(Clone)]
 pub struct MigrationService {
-    registry: Arc<Registry>,
-    running_pushes: Arc<RunningPushes>,
+    pub(super) registry: Arc<Registry>,
+    pub(super) turns: Arc<PushTurns>,
+    store: Arc<dyn Store>,
     sync: SyncService,
     targets: TargetService,
 }
@@ -34,11 +38,13 @@ impl MigrationService {
         formats: Vec<Arc<dyn Format>>,
         settings: Settings,
         dialects: &[Arc<dyn Dialect>],
+        turns: PushTurns,
+        store: Arc<dyn Store>,
         sync: SyncService,
         targets: TargetService,
     ) -> Result<Self, OpenError> {
         let registry = Registry::new(formats, settings, dialects).map_err(OpenError::Migration)?;
-        Ok(Self { registry: Arc::new(registry), running_pushes: Arc::default(), sync, targets })
+        Ok(Self { registry: Arc::new(registry), turns: Arc::new(turns), store, sync, targets })
     }
 
     /// The names of the formats that import and export take.
@@ -98,13 +104,19 @@ impl MigrationService {
     ) -> Result<MigrationReport, MigrateError> {
         authorise(permit, &options)?;
         permit.view().require_unlimited("a push")?;
-        let service = self.clone();
-        let permit = to_plan_from(permit, &options).await;
+        let (service, permit) = (self.clone(), permit.clone());
         TARGETS
             .run(move || {
+                let name = service.registry.target(&target)?.name();
+                let take_turn = || service.turns.take_by_hand(name, permit.require_writer()?);
+                let turn = options.apply.then(take_turn).transpose()?;
+                if options.apply {
+                    permit.catch_up_blocking()?;
+                    service.sync.catch_up()?;
+                }
                 // It may have waited for minutes, and must not push what has been revoked since.
                 let permit = permit.renewed()?;
-                let result = push(service.migration(&permit, &options), &service.running_pushes, &target, &progress);
+                let result = push(service.migration(&permit, &options), turn.as_ref(), &target, &progress);
                 if let Some(report) = RoundReport::of_push_by_hand(&result, &options) {
                     service.targets.note_push_by_hand(&permit, &target, &report);
                 }
@@ -119,7 +131,7 @@ impl MigrationService {
     }
 
     pub(super) fn migration<'a>(&'a self, permit: &'a Permit, options: &'a MigrationOptions) -> Migration<'a> {
-        Migration { registry: &self.registry, sync: &self.sync, permit, options }
+        Migration { registry: &self.registry, sync: &self.sync, store: &*self.store, permit, options }
     }
 }
 

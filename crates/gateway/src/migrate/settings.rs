@@ -23,9 +23,9 @@ pub struct Settings {
 #[serde(deny_unknown_fields)]
 pub struct Target {
     pub(super) name: String,
-    pub(super) kind: String,
+    pub(crate) kind: String,
     #[serde(deserialize_with = "address")]
-    pub(super) url: Url,
+    pub(crate) url: Url,
     token_file: Option<PathBuf>,
     token_env: Option<String>,
     pub(super) ca_file: Option<PathBuf>,

@@ -51,7 +51,7 @@ impl Supervisor {
         if (self.may_go_on)() { Ok(()) } else { Err(RemoteError("this server has stopped pushing".into())) }
     }
 
-    pub(super) fn sleep(&self, time: Duration) -> Result<(), RemoteError> {
+    pub(crate) fn sleep(&self, time: Duration) -> Result<(), RemoteError> {
         if time >= LONG_WAIT {
             (self.on_long_wait)(time);
         }

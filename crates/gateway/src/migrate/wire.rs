@@ -8,6 +8,7 @@ use serde::{Deserialize, Deserializer};
 
 use super::export::ExportReport;
 use super::request::{MigrationReport, Outcome};
+use crate::members::MembersReport;
 
 /// The fields of a [`FullPlan`], and the short `rest` of its report.
 #[derive(Deserialize)]
@@ -45,6 +46,7 @@ struct RestOfMigration {
     over_limit: Option<String>,
     #[serde(default)]
     not_taken: Vec<PlannedChange>,
+    members: Option<MembersReport>,
     digest: String,
 }
 
@@ -56,8 +58,8 @@ struct RestOfExport {
 impl<'de> Deserialize<'de> for MigrationReport {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let (plan, rest) = Flat::deserialize(deserializer)?.into_parts();
-        let RestOfMigration { kind, outcome, over_limit, not_taken, digest } = rest;
-        Ok(Self { kind, outcome, plan, over_limit, not_taken, digest })
+        let RestOfMigration { kind, outcome, over_limit, not_taken, members, digest } = rest;
+        Ok(Self { kind, outcome, plan, over_limit, not_taken, members, digest })
     }
 }
 

@@ -84,6 +84,11 @@ impl Permit {
         self.refreshed()
     }
 
+    /// Has this server apply what others have committed by now, for a plain thread. It fails if the store is away.
+    pub(crate) fn catch_up_blocking(&self) -> Result<(), Error> {
+        self.backend.log.catch_up().answer_blocking()
+    }
+
     /// The caller's token. There is none on a route that allows anonymous calls, or for the gateway itself.
     pub fn token(&self) -> Option<&Token> {
         self.caller.token()

@@ -11,8 +11,8 @@ use rolebridge_store::{Inspection, StoreError};
 use crate::revision_log::view_in_checkpoint;
 use crate::wiring::Wiring;
 
-/// These hold the directories' snapshots and their past, which do not depend on the log.
-const DIRECTORY_SLOTS: [&str; 2] = ["directory/", "past/"];
+/// The directories' snapshots, their past, and the targets' managed members do not depend on the log.
+const INDEPENDENT_SLOTS: [&str; 3] = ["directory/", "past/", crate::members::SLOTS];
 
 /// Checks the chain, replays every revision, has the dialects read their records, checks the slots, and compares the
 /// checkpoint with the log. Blocks, and fails only if the database is out of reach.
@@ -40,7 +40,7 @@ fn check_slots(inspection: &Inspection, report: &mut StoreReport) {
         let depends_on_damaged_slot = damaged.iter().any(|other| owner_of(other).eq(owner_of(key)));
         // A job would wait for revisions that are gone, and then pass over new ones with the same numbers.
         let depends_on_lost_revision =
-            report.loses_revisions() && !DIRECTORY_SLOTS.iter().any(|prefix| key.starts_with(prefix));
+            report.loses_revisions() && !INDEPENDENT_SLOTS.iter().any(|start| key.starts_with(start));
         if depends_on_damaged_slot || depends_on_lost_revision {
             report.lost_slots.push(key.clone());
         }

@@ -55,10 +55,10 @@ struct ApplyArgs {
     /// Make the changes
     #[arg(long)]
     apply: bool,
-    /// Also remove the mappings that only the destination has
+    /// Also remove the mappings, or the members, that only the destination has
     #[arg(long)]
     prune: bool,
-    /// Apply even though someone's access differs, or that could not be checked
+    /// Apply even though someone's access differs, that could not be checked, or many members would lose a role
     #[arg(long)]
     accept_changes: bool,
     /// Write nothing, and exit with 3, if more than N people would lose a role

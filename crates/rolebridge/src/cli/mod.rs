@@ -12,6 +12,7 @@ mod grant_writes;
 mod grants;
 mod group;
 mod history;
+mod members_text;
 mod migrate;
 mod options;
 mod output;

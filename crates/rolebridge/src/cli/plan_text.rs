@@ -4,6 +4,7 @@ use rolebridge_admin::types::{
     AccessCheck, Action, Effect, FullPlan, Impact, MigrationReport, NotCarried, Outcome, PlannedChange, Thing,
 };
 
+use super::members_text;
 use super::output::{group_name, printable, table};
 use super::people_text::PeopleTable;
 
@@ -11,13 +12,23 @@ use super::people_text::PeopleTable;
 pub(super) fn report(report: &MigrationReport) -> String {
     let plan = &report.plan;
     let has_changes = !plan.plan.changes.is_empty();
-    let mut paragraphs = vec![changes("Changes", &plan.plan.changes)];
+    let mut paragraphs = vec![match &report.members {
+        Some(members) => changes("Changes", "MEMBER", &plan.plan.changes, members.changes_total),
+        None => changes("Changes", "GROUP", &plan.plan.changes, plan.plan.changes.len()),
+    }];
     paragraphs.extend(plan.impact.iter().filter(|_| has_changes).map(impact));
     paragraphs.push(caveats(plan));
     if !report.not_taken.is_empty() {
-        paragraphs.push(changes("Accepted by the target, but not there afterwards", &report.not_taken));
+        paragraphs.push(changes(
+            "Accepted by the target, but not there afterwards",
+            "GROUP",
+            &report.not_taken,
+            report.not_taken.len(),
+        ));
     }
-    paragraphs.push(printable(outcome(report)));
+    paragraphs.extend(report.members.iter().flat_map(members_text::sections));
+    let of_members = report.members.as_ref().and_then(|members| members_text::outcome(report, members));
+    paragraphs.push(printable(of_members.unwrap_or_else(|| outcome(report))));
     paragraphs.join("\n\n")
 }
 
@@ -75,8 +86,8 @@ pub(super) fn indented(mut text: String, body: &[String]) -> String {
     text
 }
 
-/// A line for each scope and role, and then a table of the mappings.
-fn changes(heading: &str, changes: &[PlannedChange]) -> String {
+/// A line for each scope and role, and then a table of the mappings or members. `total` is larger if the list was cut.
+fn changes(heading: &str, who: &str, changes: &[PlannedChange], total: usize) -> String {
     let mut body = Vec::new();
     let mut rows = Vec::new();
     for change in changes {
@@ -97,8 +108,11 @@ fn changes(heading: &str, changes: &[PlannedChange]) -> String {
             }
         }
     }
-    body.push(table(["ACTION", "SCOPE", "GROUP", "ROLE"], rows, ""));
-    section(heading, changes.len(), "none", &body)
+    body.push(table(["ACTION", "SCOPE", who, "ROLE"], rows, ""));
+    if total > changes.len() {
+        body.push(format!("The list stops after {} changes.", changes.len()));
+    }
+    section(heading, total, "none", &body)
 }
 
 fn with_detail(line: String, detail: &str) -> String {

@@ -8,6 +8,7 @@ use std::time::Duration;
 use rolebridge_core::{Change, Record};
 
 use crate::gateway::Gateway;
+use crate::history::PushRecord;
 use crate::revision_log::Publication;
 use crate::token::Token;
 
@@ -37,7 +38,7 @@ impl ChangeCounter {
 fn bears_on_access(publication: &Publication) -> bool {
     let bears = |change: &Change| match change {
         Change::Scope(_) | Change::Role(_) | Change::Grant(_) => true,
-        Change::Record(edit) => &*edit.latest().kind != Token::KIND,
+        Change::Record(edit) => ![Token::KIND, PushRecord::KIND].contains(&&*edit.latest().kind),
         Change::Counter { .. } => false,
     };
     publication.changes.is_empty() || publication.changes.iter().any(bears)

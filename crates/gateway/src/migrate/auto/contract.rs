@@ -3,7 +3,7 @@
 use rolebridge_core::View;
 
 use super::report::{RoundReport, TargetChange};
-use crate::migrate::{MigrateError, Progress, Supervisor};
+use crate::migrate::{MigrateError, Progress, PushTurn, Supervisor};
 
 /// Keeps one target in step. The job has one for as long as this server pushes to the target, and calls it on a thread
 /// of its own, so it may remember what it has read.
@@ -35,4 +35,6 @@ pub struct Round<'a> {
     pub is_accepted: &'a dyn Fn(&TargetChange) -> bool,
     /// Likewise, whether that plan had this among its reasons.
     pub is_reason_accepted: &'a dyn Fn(&str) -> bool,
+    /// The right to write to the target. Tell it each change, for the history.
+    pub(crate) turn: &'a PushTurn<'a>,
 }

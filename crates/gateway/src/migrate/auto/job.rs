@@ -17,6 +17,8 @@ use crate::jobs::{Lease, Shutdown};
 use crate::migrate::status::{Board, Fingerprint, slot_key};
 use crate::migrate::{MigrateError, Progress, Supervisor};
 
+/// Whom the history names for its pushes.
+const AUTHOR: &str = "auto";
 const TICK: Duration = Duration::from_millis(100);
 const LEASE_POLL: Duration = Duration::from_millis(500);
 /// A longer `Retry-After` is more likely a fault than a wish.
@@ -145,6 +147,8 @@ impl<'a> Pusher<'a> {
     }
 
     fn try_round(&mut self, since: Option<View>, supervisor: &Supervisor) -> Result<RoundReport, MigrateError> {
+        let (turns, name) = (&self.gateway.services().migration.turns, self.board.target.name());
+        let turn = turns.take(name, AUTHOR, self.may_go_on())?;
         let view = self.latest_view()?;
         self.board.refresh().map_err(Error::from)?;
         let since = since.filter(|_| self.board.pushes_by_hand() == self.pushes_by_hand);
@@ -159,6 +163,7 @@ impl<'a> Pusher<'a> {
             view: &view,
             progress: &progress,
             supervisor,
+            turn: &turn,
             is_accepted: &|change| accepts(Fingerprint::of_change(change)),
             is_reason_accepted: &|reason| accepts(Fingerprint::of_reason(reason)),
         };

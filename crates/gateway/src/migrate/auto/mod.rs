@@ -16,8 +16,10 @@ pub use contract::{AutoPush, Round};
 use mappings::MappingPush;
 pub use report::{Drift, HeldPlan, RoundReport, TargetChange, WaitingPerson};
 
+use super::request::MigrationOptions;
 use super::settings::Target;
 use crate::gateway::Gateway;
+use crate::members::MembersPush;
 
 /// Starts one job for each target that has `auto`.
 pub(crate) fn start(gateway: &Gateway) -> io::Result<()> {
@@ -35,5 +37,10 @@ pub(crate) fn start(gateway: &Gateway) -> io::Result<()> {
 }
 
 fn new_push(gateway: &Gateway, target: &Target) -> Box<dyn AutoPush> {
-    Box::new(MappingPush::new(gateway.clone(), target.clone()))
+    let options = MigrationOptions { prune: target.auto_prunes(), ..MigrationOptions::default() };
+    // The start has checked the target, so there is no error. If there were, each round would report it.
+    match gateway.services().migration.registry.members_target(target, &options) {
+        Ok(Some(members_target)) => Box::new(MembersPush::new(gateway.clone(), members_target)),
+        _ => Box::new(MappingPush::new(gateway.clone(), target.clone())),
+    }
 }

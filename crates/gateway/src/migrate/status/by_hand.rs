@@ -1,4 +1,4 @@
-//! A push of mappings by hand, in the words of a target's status.
+//! A push by hand, in the words of a target's status.
 
 use crate::migrate::auto::{Drift, RoundReport};
 use crate::migrate::{MigrateError, MigrationOptions, MigrationReport, Outcome};
@@ -19,6 +19,15 @@ impl RoundReport {
         };
         let changes = &report.plan.plan.changes;
         let is_whole = options.scope.is_none();
+        if let Some(members) = &report.members {
+            let (written, failure) = match &report.outcome {
+                Outcome::NothingToDo | Outcome::Pushed => (members.changes_total, None),
+                Outcome::CutShort { done, error } => (*done, Some(error.clone())),
+                Outcome::Planned | Outcome::NotAccepted | Outcome::Imported { .. } => return None,
+            };
+            let (drift, waiting) = (members.not_made.clone(), members.waiting.clone());
+            return Some(Self { is_whole, written, drift, waiting, failure, ..Self::default() });
+        }
         match &report.outcome {
             Outcome::NothingToDo | Outcome::Pushed => {
                 Some(Self { is_whole, written: changes.len(), ..Self::default() })

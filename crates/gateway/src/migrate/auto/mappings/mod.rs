@@ -16,7 +16,7 @@ use rolebridge_directory::{DirectoryConfig, RemovalGuard};
 use triage::{Triage, Tried, fingerprint};
 
 use super::contract::{AutoPush, Round};
-use super::report::{Drift, RoundReport};
+use super::report::{Drift, RoundReport, TargetChange};
 use crate::error::Error;
 use crate::gateway::Gateway;
 use crate::hex;
@@ -150,6 +150,7 @@ impl Writer<'_> {
         for of_one_kind in steps.chunk_by(|one, other| kind(one) == kind(other)) {
             let mut is_any_refused = false;
             for step in of_one_kind {
+                self.round.turn.allow_write()?;
                 let cause = match self.write(step) {
                     Ok(()) => Drift::NOT_SHOWN.into(),
                     Err(error) if self.round.supervisor.is_interrupted() => return Err(error),
@@ -172,6 +173,9 @@ impl Writer<'_> {
             self.create(&creation)?;
         }
         self.planner.remote.write(&self.planner.http, step)?;
+        for change in &step.changes {
+            self.round.turn.note(&TargetChange::from(change));
+        }
         self.report.written += step.changes.len();
         Ok(())
     }
@@ -180,7 +184,10 @@ impl Writer<'_> {
         let PushPlanner { remote, http, view, .. } = &mut self.planner;
         let result = self.created.entry(creation.to_string()).or_insert_with(|| {
             let result = remote.create(http, view, &creation.thing);
-            self.report.written += usize::from(result.is_ok());
+            if result.is_ok() {
+                self.round.turn.note(&TargetChange::from(creation));
+                self.report.written += 1;
+            }
             result.map_err(|error| RemoteError(format!("cannot {creation}: {error}")))
         });
         result.clone()
