@@ -1,12 +1,16 @@
 //! Pushing unasked, and how the targets stand. Mappings go to the stand-in for a licensed GitLab.
 
+mod browser;
 mod decisions;
 mod mappings;
+mod members;
 mod outages;
+mod servers;
 mod status;
 
 use std::fmt::Debug;
 use std::fs;
+use std::process::Command;
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
@@ -14,7 +18,7 @@ use serde_json::Value;
 use crate::members::fixture::company;
 use crate::members::stand_in::{GitLab, StandIn};
 use crate::migration::gitlab::stand_in::{Ldap, OWNER, TOKEN};
-use crate::support::{Output, Server, Setup};
+use crate::support::{Output, Server, Setup, run};
 
 const API: &str = "/api/rolebridge/v1";
 /// Long enough for the job to have begun a round that must not come.
@@ -49,8 +53,7 @@ impl Linked {
     }
 
     fn import(&self, rows: &str, flags: &[&str]) {
-        fs::write(self.server.setup.path("grants.csv"), format!("group,role,scope\n{rows}")).unwrap();
-        self.server.run(&[&["import", "grants.csv", "--apply"], flags].concat()).exits(0);
+        import(&self.server, rows, flags);
     }
 
     fn revoke(&self, group: &str, role: &str, scope: &str) {
@@ -91,6 +94,16 @@ impl Linked {
     fn accept(&self, plan: &Value) -> Output {
         accept(&self.server, "there", plan)
     }
+}
+
+fn import(server: &Server, rows: &str, flags: &[&str]) {
+    fs::write(server.setup.path("grants.csv"), format!("group,role,scope\n{rows}")).unwrap();
+    server.run(&[&["import", "grants.csv", "--apply"], flags].concat()).exits(0);
+}
+
+fn terminate(server: &mut Server) {
+    run(Command::new("kill").arg(server.process.id().to_string())).exits(0);
+    assert_eq!(wait_for(|| server.process.try_wait().unwrap(), Option::is_some).unwrap().code(), Some(0));
 }
 
 fn target(gitlab: &StandIn<GitLab>, keys: &str) -> String {

@@ -1,7 +1,5 @@
 //! A target that is down, slow, or limits the rate.
 
-use std::process::Command;
-
 use serde_json::json;
 
 use super::*;
@@ -17,11 +15,6 @@ fn in_step() -> Linked {
 fn seconds_until_the_retry(status: &Value) -> i64 {
     let retry_at: jiff::Timestamp = status["failure"]["retry_at"].as_str().unwrap().parse().unwrap();
     retry_at.duration_since(jiff::Timestamp::now()).as_secs()
-}
-
-fn terminate(server: &mut Server) {
-    crate::support::run(Command::new("kill").arg(server.process.id().to_string())).exits(0);
-    assert_eq!(wait_for(|| server.process.try_wait().unwrap(), Option::is_some).unwrap().code(), Some(0));
 }
 
 #[test]

@@ -3,7 +3,7 @@ use std::process::Command;
 use super::*;
 use crate::support::{repository, run};
 
-fn drive(script: &str, server: &Server) {
+pub(crate) fn drive(script: &str, server: &Server) {
     let mut node = Command::new("node");
     node.env("NODE_PATH", repository("target/clients/browser/node_modules")).current_dir(server.setup.path(""));
     node.env("ROLEBRIDGE_URL", &server.url).env("ROLEBRIDGE_TOKEN", &server.admin_token);

@@ -1,7 +1,7 @@
 //! The console: over plain HTTP, and in Chromium.
 
 mod changes;
-mod chromium;
+pub(crate) mod chromium;
 mod guards;
 mod history;
 mod import;

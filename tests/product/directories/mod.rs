@@ -17,7 +17,7 @@ mod replicas;
 mod scripted;
 mod secrets;
 mod several_servers;
-mod slapd;
+pub(crate) mod slapd;
 mod vendors;
 mod watching;
 

@@ -48,7 +48,7 @@ impl Drop for Daemon {
     }
 }
 
-pub(super) struct Slapd {
+pub(crate) struct Slapd {
     pub(super) daemon: Daemon,
     port: u16,
     pub(super) tls_port: u16,
@@ -67,7 +67,7 @@ impl Slapd {
     }
 
     /// `variables` are those of `start-openldap`, such as `("SYNCPROV", "1")`. A restart needs them again.
-    pub(super) fn start_with(ldif: &str, variables: &[(&str, &str)]) -> Self {
+    pub(crate) fn start_with(ldif: &str, variables: &[(&str, &str)]) -> Self {
         let slapd = Self { daemon: Daemon::new(ldif), port: free_port(), tls_port: free_port() };
         slapd.launch(variables);
         slapd
@@ -84,12 +84,12 @@ impl Slapd {
         eventually("slapd to stop", || (!self.daemon.path("server/pid").exists()).then_some(()));
     }
 
-    pub(super) fn url(&self) -> String {
+    pub(crate) fn url(&self) -> String {
         format!("ldap://127.0.0.1:{}", self.port)
     }
 
     /// The reader's account with `settings`, which name the URL. The base is left to be found.
-    pub(super) fn setup(&self, settings: &str) -> Setup {
+    pub(crate) fn setup(&self, settings: &str) -> Setup {
         let account = "bind_dn = 'cn=reader,dc=example,dc=com'\nbind_password_file = 'reader.pw'";
         let setup = Setup::new(&format!("[[directory]]\n{account}\n{settings}")).file("reader.pw", "reader-test\n");
         setup.file("ca.pem", std::fs::read(self.daemon.path("server/ca.pem")).unwrap())
@@ -104,7 +104,7 @@ impl Slapd {
         command
     }
 
-    pub(super) fn modify(&self, ldif: &str) {
+    pub(crate) fn modify(&self, ldif: &str) {
         self.daemon.modify(&mut self.tool("ldapmodify"), ldif);
     }
 }

@@ -43,7 +43,7 @@ impl AutoPush for MembersPush {
         Ok(RoundReport { is_whole: report.failure.is_none(), ..report })
     }
 
-    fn push_changes(&mut self, _: &View, round: &Round<'_>) -> Result<RoundReport, MigrateError> {
+    fn push_changes(&mut self, round: &Round<'_>) -> Result<RoundReport, MigrateError> {
         let Some(mut checked) = self.last_check.take() else { return self.check_everything(round) };
         let view = self.begin(round);
         let plan = if checked.slots.are_unchanged(&**self.gateway.store())? {

@@ -58,7 +58,7 @@ impl<'a> Http<'a> {
     }
 
     /// The same client, for a background job: it sends nothing once the job must end, and reports outages.
-    pub fn supervised_by(self, supervisor: &Supervisor) -> Self {
+    pub(super) fn supervised_by(self, supervisor: &Supervisor) -> Self {
         Self { supervisor: Some(supervisor.clone()), ..self }
     }
 

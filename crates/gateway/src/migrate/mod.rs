@@ -30,8 +30,8 @@ mod toml_file;
 mod toml_size;
 mod wire;
 
-pub(crate) use auto::start as start_auto;
-pub use auto::{AutoPush, Drift, HeldPlan, Round, RoundReport, TargetChange, WaitingPerson};
+pub(crate) use auto::{AutoPush, HeldPlan, Round, RoundReport, start as start_auto};
+pub use auto::{Drift, TargetChange, WaitingPerson};
 #[allow(deprecated, reason = "the former names are still offered")]
 pub use deprecated::{Exported, Interest, Options, Report};
 pub use error::{Fault, MigrateError, RemoteError};
@@ -48,7 +48,8 @@ pub(crate) use request::Direction;
 pub use request::{MigrationOptions, MigrationReport, Outcome, Progress, Source};
 pub use service::MigrationService;
 pub use settings::{GroupIds, Settings, Tables, Target, TargetSettings};
+pub(crate) use status::PREFIX as TARGET_SLOTS;
 pub use status::{LastPush, PendingPlan, PushFailure, TargetCondition, TargetService, TargetState, TargetStatus};
-pub use supervisor::Supervisor;
+pub(crate) use supervisor::Supervisor;
 pub use toml_file::{TomlFile, TomlTable, toml_string};
 pub use toml_size::TomlPart;

@@ -12,7 +12,7 @@ const LONG_WAIT: Duration = Duration::from_secs(5);
 
 /// Stops a job's requests once the job must end, and tells the job how the target is doing. Clones share that.
 #[derive(Clone)]
-pub struct Supervisor {
+pub(crate) struct Supervisor {
     may_go_on: Arc<dyn Fn() -> bool + Send + Sync>,
     on_long_wait: Arc<dyn Fn(Duration) + Send + Sync>,
     outage: Arc<Mutex<Option<Outage>>>,
@@ -27,7 +27,7 @@ struct Outage {
 
 impl Supervisor {
     /// One that allows requests for as long as `may_go_on` does.
-    pub fn new(may_go_on: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+    pub(crate) fn new(may_go_on: impl Fn() -> bool + Send + Sync + 'static) -> Self {
         Self { may_go_on: Arc::new(may_go_on), on_long_wait: Arc::new(|_| {}), outage: Arc::default() }
     }
 
@@ -38,12 +38,12 @@ impl Supervisor {
 
     /// Whether further requests are in vain for now: the job must end, or the latest request met an outage. Any other
     /// failure of a write is a refusal of that change alone.
-    pub fn is_interrupted(&self) -> bool {
+    pub(crate) fn is_interrupted(&self) -> bool {
         self.outage().is_some() || !(self.may_go_on)()
     }
 
     /// For how long the target has asked to be left alone, in its latest reply.
-    pub fn retry_after(&self) -> Option<Duration> {
+    pub(crate) fn retry_after(&self) -> Option<Duration> {
         self.outage().and_then(|outage| outage.retry_after)
     }
 

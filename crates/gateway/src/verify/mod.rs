@@ -11,8 +11,8 @@ use rolebridge_store::{Inspection, StoreError};
 use crate::revision_log::view_in_checkpoint;
 use crate::wiring::Wiring;
 
-/// The directories' snapshots, their past, and the targets' managed members do not depend on the log.
-const INDEPENDENT_SLOTS: [&str; 3] = ["directory/", "past/", crate::members::SLOTS];
+/// The directories' snapshots, their past, and what is managed in the targets do not depend on the log.
+const INDEPENDENT_SLOTS: [&str; 4] = ["directory/", "past/", crate::members::SLOTS, crate::migrate::TARGET_SLOTS];
 
 /// Checks the chain, replays every revision, has the dialects read their records, checks the slots, and compares the
 /// checkpoint with the log. Blocks, and fails only if the database is out of reach.

@@ -62,8 +62,8 @@ struct Pusher<'a> {
     shutdown: &'a Shutdown,
     push: Box<dyn AutoPush>,
     schedule: Schedule,
-    /// The view of the last round, if that left the target as the next one expects it.
-    pushed: Option<View>,
+    /// Whether the last round ended with nothing held or failed, so that the next need only push what has changed.
+    is_settled: bool,
     /// [`Board::pushes_by_hand`], as of the last round.
     pushes_by_hand: u64,
     /// Whether the last round knew of the acceptance that is stored.
@@ -77,7 +77,7 @@ impl<'a> Pusher<'a> {
         Self {
             push: super::new_push(gateway, &board.target),
             schedule: Schedule::new(board.target.interval(), wait.min(LONGEST_RETRY_AFTER), Instant::now()),
-            pushed: None,
+            is_settled: false,
             pushes_by_hand: board.pushes_by_hand(),
             had_acceptance: false,
             gateway,
@@ -111,9 +111,9 @@ impl<'a> Pusher<'a> {
         self.pushes_by_hand = self.board.pushes_by_hand();
         self.had_acceptance = self.board.has_acceptance();
         let supervisor = self.supervisor();
-        let since = self.pushed.take().filter(|_| extent == Extent::Changes);
-        let has_checked_everything = since.is_none();
-        let mut report = match self.try_round(since, &supervisor) {
+        let extent = if std::mem::take(&mut self.is_settled) { extent } else { Extent::Everything };
+        let has_checked_everything = extent == Extent::Everything;
+        let mut report = match self.try_round(extent, &supervisor) {
             Ok(report) => report,
             Err(error) => RoundReport { failure: Some(cause_of(error)), ..RoundReport::default() },
         };
@@ -146,12 +146,12 @@ impl<'a> Pusher<'a> {
         self.had_acceptance &= report.failure.is_some();
     }
 
-    fn try_round(&mut self, since: Option<View>, supervisor: &Supervisor) -> Result<RoundReport, MigrateError> {
+    fn try_round(&mut self, extent: Extent, supervisor: &Supervisor) -> Result<RoundReport, MigrateError> {
         let (turns, name) = (&self.gateway.services().migration.turns, self.board.target.name());
         let turn = turns.take(name, AUTHOR, self.may_go_on())?;
         let view = self.latest_view()?;
         self.board.refresh().map_err(Error::from)?;
-        let since = since.filter(|_| self.board.pushes_by_hand() == self.pushes_by_hand);
+        let has_another_pushed = self.board.pushes_by_hand() != self.pushes_by_hand;
         self.pushes_by_hand = self.board.pushes_by_hand();
         let acceptance = self.board.acceptance().map_err(Error::from)?;
         self.had_acceptance = self.board.has_acceptance();
@@ -167,15 +167,15 @@ impl<'a> Pusher<'a> {
             is_accepted: &|change| accepts(Fingerprint::of_change(change)),
             is_reason_accepted: &|reason| accepts(Fingerprint::of_reason(reason)),
         };
-        let report = match since {
-            Some(since) => self.push.push_changes(&since, &round)?,
-            None => self.push.check_everything(&round)?,
+        let report = match extent {
+            Extent::Changes if !has_another_pushed => self.push.push_changes(&round)?,
+            _ => self.push.check_everything(&round)?,
         };
         if report.written > 0 {
             let accepted = acceptance.as_ref().map(|plan| format!(", as {:?} accepted", plan.by)).unwrap_or_default();
             log::info!("auto made {} changes in the target {:?}{accepted}", report.written, self.name());
         }
-        self.pushed = (report.failure.is_none() && report.held.is_none()).then_some(view);
+        self.is_settled = report.failure.is_none() && report.held.is_none();
         Ok(report)
     }
 

@@ -12,9 +12,10 @@ mod schedule;
 use std::io;
 
 use changes::ChangeCounter;
-pub use contract::{AutoPush, Round};
+pub(crate) use contract::{AutoPush, Round};
 use mappings::MappingPush;
-pub use report::{Drift, HeldPlan, RoundReport, TargetChange, WaitingPerson};
+pub use report::{Drift, TargetChange, WaitingPerson};
+pub(crate) use report::{HeldPlan, RoundReport};
 
 use super::request::MigrationOptions;
 use super::settings::Target;

@@ -6,24 +6,23 @@ use rolebridge_core::plan::{Action, Caveat, Difference, Impact, Mapping, Planned
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// What one push did, and what it left undone. Start from the default.
+/// What one push did, and what it left undone.
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct RoundReport {
+pub(crate) struct RoundReport {
     /// Whether it read all that is managed in the target. If not, the lists are only about what it looked at.
-    pub is_whole: bool,
+    pub(crate) is_whole: bool,
     /// How many changes the target took.
-    pub written: usize,
+    pub(crate) written: usize,
     /// What is wanted and was not made, such as a write that the target refused. Held changes are not in here.
-    pub drift: Vec<Drift>,
+    pub(crate) drift: Vec<Drift>,
     /// Who has no account there yet.
-    pub waiting: Vec<WaitingPerson>,
+    pub(crate) waiting: Vec<WaitingPerson>,
     /// The changes that were not made because they need a decision.
-    pub held: Option<HeldPlan>,
+    pub(crate) held: Option<HeldPlan>,
     /// What it left out or could not check, and what else an admin should know. Each is a clause.
-    pub notes: Vec<String>,
+    pub(crate) notes: Vec<String>,
     /// Why it stopped part of the way. It holds no token.
-    pub failure: Option<String>,
+    pub(crate) failure: Option<String>,
 }
 
 /// One change to a target, in the target's own words.
@@ -140,16 +139,15 @@ impl WaitingPerson {
     }
 }
 
-/// Changes that wait for an admin's decision. Start from the default.
+/// Changes that wait for an admin's decision.
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct HeldPlan {
+pub(crate) struct HeldPlan {
     /// Why, each as a clause such as "it would take a role from 8 of the 9 people who hold any".
-    pub reasons: Vec<String>,
+    pub(crate) reasons: Vec<String>,
     /// All of them. An acceptance covers these and no others.
-    pub changes: Vec<TargetChange>,
+    pub(crate) changes: Vec<TargetChange>,
     /// Who gains and who loses by them.
-    pub impact: Option<Impact>,
+    pub(crate) impact: Option<Impact>,
     /// Who would then have other access in the target than rolebridge gives.
-    pub differences: Vec<Difference>,
+    pub(crate) differences: Vec<Difference>,
 }

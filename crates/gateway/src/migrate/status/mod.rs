@@ -11,5 +11,6 @@ mod update;
 pub(super) use board::Board;
 pub(super) use fingerprint::Fingerprint;
 pub use service::TargetService;
+pub(crate) use slot::PREFIX;
 pub(super) use slot::{TargetSlot, slot_key};
 pub use types::{LastPush, PendingPlan, PushFailure, TargetCondition, TargetState, TargetStatus};

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::migrate::settings::Target;
 
-pub(super) const PREFIX: &str = "auto/";
+pub(crate) const PREFIX: &str = "auto/";
 
 /// The name is escaped, so that the slots of one target never pass for another's.
 pub(in crate::migrate) fn slot_key(target: &Target, what: &str) -> String {

@@ -53,7 +53,7 @@ impl AutoPush for MappingPush {
         Ok(report)
     }
 
-    fn push_changes(&mut self, _: &View, round: &Round<'_>) -> Result<RoundReport, MigrateError> {
+    fn push_changes(&mut self, round: &Round<'_>) -> Result<RoundReport, MigrateError> {
         match &self.last_round {
             Some(last) if digest_of(&last.exporter.export(round.view)?)? == last.wanted => Ok(RoundReport::default()),
             _ => self.check_everything(round),
