@@ -71,7 +71,7 @@ class Visitor {
 }
 
 /** Runs `steps`, and fails on any dialog, console message, policy violation or request to another origin. */
-async function visit(options, steps) {
+async function visit(options, steps, isExpected = () => false) {
   const executablePath = PATH.split(path.delimiter).map((folder) => path.join(folder, "chromium")).find(fs.existsSync);
   assert.ok(executablePath, "there is no chromium on PATH");
   const browser = await chromium.launch({ executablePath, args: ["--disable-gpu", ...OFFLINE] });
@@ -85,7 +85,7 @@ async function visit(options, steps) {
     page.on("dialog", (dialog) => faults.push(`a dialog: ${dialog.message()}`) && dialog.dismiss());
     page.on("request", (request) => request.url().startsWith(ROLEBRIDGE_URL) || faults.push(request.url()));
     await steps(new Visitor(page), page);
-    assert.deepEqual(faults, []);
+    assert.deepEqual(faults.filter((fault) => !isExpected(fault)), []);
   } finally {
     await browser.close();
   }

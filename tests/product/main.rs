@@ -21,5 +21,6 @@ mod migration;
 mod native;
 mod operations;
 mod public_names;
+mod sign_in;
 mod support;
 mod wide;

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rolebridge_oidc::Admission;
+
 use crate::error::{Error, TokenFault};
 use crate::route_info::Need;
 use crate::token::Token;
@@ -10,6 +12,8 @@ use crate::token::Token;
 pub(crate) enum Caller {
     Anonymous,
     Token(Arc<Token>),
+    /// An issuer's person or job. The token is made for the request from their `allow`, and is not in the store.
+    Admitted(Arc<Token>, Arc<Admission>),
     /// The server itself, which has every right.
     Gateway {
         author: &'static str,
@@ -17,9 +21,9 @@ pub(crate) enum Caller {
 }
 
 impl Caller {
-    pub(crate) fn token(&self) -> Option<&Token> {
+    pub(crate) fn token(&self) -> Option<&Arc<Token>> {
         match self {
-            Self::Token(token) => Some(token),
+            Self::Token(token) | Self::Admitted(token, _) => Some(token),
             Self::Anonymous | Self::Gateway { .. } => None,
         }
     }
@@ -28,7 +32,7 @@ impl Caller {
     pub(crate) fn name(&self) -> Option<&str> {
         match self {
             Self::Anonymous => None,
-            Self::Token(token) => Some(&token.name),
+            Self::Token(token) | Self::Admitted(token, _) => Some(&token.name),
             Self::Gateway { author } => Some(author),
         }
     }
@@ -45,8 +49,10 @@ impl Caller {
     pub(crate) fn require_any(&self, permissions: &[&'static str]) -> Result<(), Error> {
         match self {
             Self::Anonymous => Err(TokenFault::Missing.into()),
-            Self::Token(token) if permissions.iter().any(|permission| token.allows(permission)) => Ok(()),
-            Self::Token(_) => Err(Error::Forbidden(permissions.to_vec())),
+            Self::Token(token) | Self::Admitted(token, _) => {
+                let is_allowed = permissions.iter().any(|permission| token.allows(permission));
+                if is_allowed { Ok(()) } else { Err(Error::Forbidden(permissions.to_vec())) }
+            }
             Self::Gateway { .. } => Ok(()),
         }
     }

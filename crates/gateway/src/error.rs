@@ -16,6 +16,17 @@ pub enum Error {
     /// The request has no usable token.
     #[error(transparent)]
     Token(#[from] TokenFault),
+    /// The request has an issuer's token, which is not believed. The text says why.
+    #[error("{0}")]
+    IssuerToken(String),
+    /// An issuer vouches for the caller, but that gives no right to do this.
+    #[error("{author} is not allowed: {cause}")]
+    NotAllowed {
+        /// What the history would call the caller.
+        author: String,
+        /// Why not.
+        cause: String,
+    },
     /// The token has none of these permissions.
     #[error("this needs a token with the permission {}", .0.join(" or "))]
     Forbidden(Vec<&'static str>),
@@ -77,8 +88,8 @@ impl Error {
                 ErrorKind::Forbidden => StatusCode::FORBIDDEN,
                 ErrorKind::Unavailable => StatusCode::SERVICE_UNAVAILABLE,
             },
-            Self::Token(_) => StatusCode::UNAUTHORIZED,
-            Self::Forbidden(_) => StatusCode::FORBIDDEN,
+            Self::Token(_) | Self::IssuerToken(_) => StatusCode::UNAUTHORIZED,
+            Self::Forbidden(_) | Self::NotAllowed { .. } => StatusCode::FORBIDDEN,
             Self::NoRoute => StatusCode::NOT_FOUND,
             Self::WrongMethod => StatusCode::METHOD_NOT_ALLOWED,
             Self::BodyTooLarge { .. } => StatusCode::PAYLOAD_TOO_LARGE,
@@ -139,6 +150,14 @@ pub enum OpenError {
         id: String,
         /// The cause.
         error: String,
+    },
+    /// An issuer is configured wrongly, or one of its files cannot be used.
+    #[error("issuer {name:?}: {problem}")]
+    Issuer {
+        /// The issuer's name.
+        name: String,
+        /// The cause.
+        problem: String,
     },
     /// A target or a translation table is configured wrongly.
     #[error("{0}")]

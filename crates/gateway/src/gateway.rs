@@ -13,6 +13,7 @@ use crate::doctor::Doctor;
 use crate::error::{Error, OpenError};
 use crate::history::{HistoryService, watch_for_loss};
 use crate::http::{Router, Traffic};
+use crate::issuers::IssuerService;
 use crate::jobs::Jobs;
 use crate::metrics::{Metrics, MetricsService};
 use crate::migrate::{MigrationService, PushTurns, TargetService, start_auto};
@@ -22,6 +23,7 @@ use crate::permit::{Backend, Permit};
 use crate::revision_log::{Publication, RevisionLog};
 use crate::route_info::RouteInfo;
 use crate::services::Services;
+use crate::session::SessionService;
 use crate::sync::SyncService;
 use crate::token::{SigningKey, TokenService};
 use crate::wiring::Wiring;
@@ -49,6 +51,7 @@ impl Gateway {
         let dialects = wiring.dialects;
         let openapi = OpenApi::new(wiring.surfaces.iter().map(|surface| surface.docs).collect());
         let router = Arc::new(Router::new(wiring.surfaces)?);
+        let issuers = IssuerService::new(wiring.issuers, router.routes())?;
 
         let jobs = Jobs::new(store.clone());
         let log = RevisionLog::start(store.clone(), replayed, dialects.clone(), &jobs)?;
@@ -66,11 +69,14 @@ impl Gateway {
             sync.clone(),
             targets.clone(),
         )?;
+        let tokens = TokenService::new(key, log.clone(), !issuers.all().is_empty());
         let services = Arc::new(Services {
-            tokens: TokenService::new(key, log.clone()),
+            sessions: SessionService::start(tokens.clone(), issuers.clone(), log.clone(), store.clone(), &jobs)?,
+            tokens,
+            issuers: issuers.clone(),
             history: HistoryService::new(log.clone()),
             past: PastService::new(store.clone(), wiring.access_history.unwrap_or(DEFAULT_ACCESS_HISTORY)),
-            doctor: Doctor::new(sync.clone(), targets.clone()),
+            doctor: Doctor::new(sync.clone(), targets.clone(), issuers),
             migration,
             targets,
             backup: BackupService::new(store.clone()),
@@ -94,6 +100,13 @@ impl Gateway {
     pub fn start_directories(&self, configs: Vec<DirectoryConfig>) -> Result<(), OpenError> {
         self.services().sync.start(configs.clone(), &self.store, &self.jobs)?;
         Ok(self.services().past.start(&configs, &self.jobs)?)
+    }
+
+    /// Starts fetching the issuers' keys. A bad file is an error; an issuer that does not answer is not.
+    ///
+    /// Call it once, before serving.
+    pub fn start_issuers(&self) -> Result<(), OpenError> {
+        self.services().issuers.start(&self.store, &self.jobs)
     }
 
     /// Starts the dialects' background jobs. Call it once, before serving.
@@ -186,6 +199,7 @@ impl Gateway {
         let log = self.log().clone();
         let sync = self.services().sync.clone();
         let targets = self.services().targets.clone();
+        let issuers = self.services().issuers.clone();
         self.add_metrics(move |page| {
             traffic.report(page);
             let revision = log.view().revision();
@@ -201,6 +215,7 @@ impl Gateway {
             );
             sync.report_metrics(page);
             targets.report_metrics(page);
+            issuers.report_metrics(page);
         });
     }
 

@@ -17,6 +17,7 @@ mod gateway;
 mod hex;
 mod history;
 mod http;
+mod issuers;
 pub mod jobs;
 mod long_list;
 pub mod members;
@@ -30,6 +31,7 @@ mod revision_log;
 mod route_info;
 mod schema;
 mod services;
+mod session;
 mod sync;
 mod token;
 mod verify;
@@ -43,6 +45,7 @@ pub use error::{Error, OpenError, TokenFault};
 pub use gateway::Gateway;
 pub use history::{GrantOrigin, History, HistoryEntry, HistoryQuery, HistoryService, LostChange};
 pub use http::{Call, Route, Surface, bearer_token, json_reply};
+pub use issuers::{IssuerService, Login};
 pub use long_list::{ListJson, is_long_list, list_reply};
 pub use metrics::{Metrics, MetricsService};
 pub use openapi::OpenApi;
@@ -51,6 +54,7 @@ pub use revision_log::{Publication, Revision, RevisionLog, check_backup};
 pub use route_info::{Need, RouteInfo};
 pub use schema::TimestampSchema;
 pub use services::Services;
+pub use session::{Arrival, Departure, SessionService};
 pub use sync::{
     AccessChanges, ChangeTotals, DirectoryStatus, FailedFilter, HeldChange, HeldRead, PersonChange, SyncOutcome,
     SyncReport, SyncService,

@@ -3,10 +3,12 @@
 use crate::backup::BackupService;
 use crate::doctor::Doctor;
 use crate::history::HistoryService;
+use crate::issuers::IssuerService;
 use crate::metrics::MetricsService;
 use crate::migrate::{MigrationService, TargetService};
 use crate::openapi::OpenApi;
 use crate::past::PastService;
+use crate::session::SessionService;
 use crate::sync::SyncService;
 use crate::token::TokenService;
 
@@ -15,6 +17,10 @@ use crate::token::TokenService;
 pub struct Services {
     /// Issues, lists and revokes tokens.
     pub tokens: TokenService,
+    /// Verifies the tokens of OpenID Connect issuers.
+    pub issuers: IssuerService,
+    /// Signs browsers in and out.
+    pub sessions: SessionService,
     /// Lists past revisions, and reverts one.
     pub history: HistoryService,
     /// Tells who had what at an earlier time.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use rolebridge_core::View;
+use rolebridge_oidc::IssuerConfig;
 
 use crate::dialect::Dialect;
 use crate::error::Error;
@@ -19,6 +20,7 @@ pub struct Wiring {
     pub(crate) formats: Vec<Arc<dyn Format>>,
     pub(crate) migration: Settings,
     pub(crate) access_history: Option<Duration>,
+    pub(crate) issuers: Vec<IssuerConfig>,
 }
 
 impl Wiring {
@@ -38,6 +40,11 @@ impl Wiring {
     /// Sets for how long past memberships are kept. It is 400 days unless set.
     pub fn access_history(self, keep: Duration) -> Self {
         Self { access_history: Some(keep), ..self }
+    }
+
+    /// Sets the issuers whose tokens are taken, once [`Gateway::start_issuers`](crate::Gateway::start_issuers) is called.
+    pub fn issuers(self, issuers: Vec<IssuerConfig>) -> Self {
+        Self { issuers, ..self }
     }
 
     /// Adds routes that belong to no product.

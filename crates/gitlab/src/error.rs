@@ -100,7 +100,9 @@ fn gateway_reply(error: &GatewayError) -> (StatusCode, Value) {
         }
         GatewayError::Token(TokenFault::Missing | TokenFault::Invalid) => json!({"message": "401 Unauthorized"}),
         // Clients match on the message, so the cause goes beside it.
-        GatewayError::Token(_) => json!({"message": "401 Unauthorized", "error_description": cause}),
+        GatewayError::Token(_) | GatewayError::IssuerToken(_) => {
+            json!({"message": "401 Unauthorized", "error_description": cause})
+        }
         _ if status == StatusCode::FORBIDDEN => json!({"message": "403 Forbidden", "error_description": cause}),
         GatewayError::Malformed(_) => json!({"error": cause}),
         _ => json!({"message": cause}),

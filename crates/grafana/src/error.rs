@@ -57,6 +57,7 @@ impl From<GatewayError> for Error {
     fn from(error: GatewayError) -> Self {
         match error {
             GatewayError::Token(fault) => Self::unauthorised(fault),
+            GatewayError::IssuerToken(_) => Self::unauthorised(TokenFault::Invalid),
             GatewayError::Forbidden(any_of) => Self::denied(&format!(
                 "You'll need additional permissions to perform this action. Permissions needed: {}",
                 any_of.join(" or ")

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use rolebridge_directory::DirectoryConfig;
 use rolebridge_gateway::migrate::{Tables, Target};
+use rolebridge_oidc::IssuerConfig;
 use serde::Deserialize;
 
 use crate::access_history::AccessHistory;
@@ -27,6 +28,8 @@ pub(crate) struct Config {
     pub(crate) gitlab: rolebridge_gitlab::Config,
     #[serde(rename = "directory")]
     pub(crate) directories: Vec<DirectoryConfig>,
+    #[serde(rename = "issuer")]
+    pub(crate) issuers: Vec<IssuerConfig>,
     pub(crate) concord: rolebridge_concord::Config,
     pub(crate) grafana: rolebridge_grafana::Config,
     #[serde(rename = "target")]
@@ -45,6 +48,7 @@ impl Default for Config {
             tls: None,
             gitlab: rolebridge_gitlab::Config::default(),
             directories: Vec::new(),
+            issuers: Vec::new(),
             concord: rolebridge_concord::Config::default(),
             grafana: rolebridge_grafana::Config::default(),
             targets: Vec::new(),
@@ -74,7 +78,10 @@ impl Config {
         })?;
         config.resolve_paths(path.parent().unwrap_or(Path::new("")));
         DirectoryConfig::validate_all(&config.directories)
-            .map_err(|error| failure_at(directory_offset(&text, error.index), &error))?;
+            .map_err(|error| failure_at(RepeatedTables::of(&text).directory.get(error.index).map(start), &error))?;
+        let providers: Vec<_> = config.directories.iter().map(DirectoryConfig::id).collect();
+        IssuerConfig::validate_all(&config.issuers, &providers)
+            .map_err(|error| failure_at(RepeatedTables::of(&text).issuer.get(error.index).map(start), &error))?;
         Ok(config)
     }
 
@@ -85,6 +92,9 @@ impl Config {
         self.tls = self.tls.take().map(|tls| tls.relative_to(folder));
         for directory in &mut self.directories {
             directory.resolve_paths(folder);
+        }
+        for issuer in &mut self.issuers {
+            issuer.resolve_paths(folder);
         }
         for target in &mut self.targets {
             target.resolve_paths(folder);
@@ -103,14 +113,22 @@ fn about_brackets(text: &str, offset: usize, message: &str) -> Option<String> {
     is_a_list.then(|| format!("write [[{list}]], with two brackets, in place of [{heading}]: there can be several"))
 }
 
-/// Where in the text one of the `[[directory]]` tables starts.
-fn directory_offset(text: &str, index: usize) -> Option<usize> {
-    #[derive(Deserialize)]
-    struct File {
-        directory: Vec<toml::Spanned<toml::Table>>,
+/// The tables that can be repeated, with their places in the text.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct RepeatedTables {
+    directory: Vec<toml::Spanned<toml::Table>>,
+    issuer: Vec<toml::Spanned<toml::Table>>,
+}
+
+impl RepeatedTables {
+    fn of(text: &str) -> Self {
+        toml::from_str(text).unwrap_or_default()
     }
-    let file: File = toml::from_str(text).ok()?;
-    Some(file.directory.get(index)?.span().start)
+}
+
+fn start(table: &toml::Spanned<toml::Table>) -> usize {
+    table.span().start
 }
 
 fn line_at(text: &str, offset: usize) -> usize {

@@ -16,6 +16,7 @@ pub(crate) fn serve(config: &Config, demo: Option<&Demo>, as_json: bool) -> Resu
         demo.seed(&gateway)?;
     }
     gateway.start_directories(config.directories.clone())?;
+    gateway.start_issuers()?;
     gateway.start_dialects()?;
     gateway.start_targets()?;
 

@@ -14,5 +14,6 @@ pub(crate) fn wiring(config: &Config) -> Wiring {
         .dialect(rolebridge_grafana::Grafana::new(config.grafana.clone()))
         .surface(rolebridge_admin::Api)
         .surface(rolebridge_admin::Console::new(config.public_url()))
+        .issuers(config.issuers.clone())
         .migration(rolebridge_admin::formats(), migration)
 }

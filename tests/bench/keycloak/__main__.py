@@ -78,12 +78,14 @@ def main() -> None:
     arguments = parser.parse_args()
     if arguments.users < TRIAL_USERS:
         parser.error(f"--users must be at least {TRIAL_USERS}")
-    packages = {"java": "openjdk-17-jre-headless", "mvn": "maven", "unzip": "unzip", "pgrep": "procps"}
-    require_programs({**packages, "wrk": "wrk", "slapd": "slapd", "ldapsearch": "ldap-utils", "psql": "postgresql"})
+    require_programs({"java": "openjdk-17-jre-headless", "mvn": "maven", "unzip": "unzip"})
     install()
     if arguments.install:
         return
 
+    require_programs(
+        {"wrk": "wrk", "slapd": "slapd", "ldapsearch": "ldap-utils", "psql": "postgresql", "pgrep": "procps"}
+    )
     binary = arguments.binary.resolve() if arguments.binary else release_binary()
     size = replace(SMALL, users=TRIAL_USERS) if arguments.small else replace(FULL, users=arguments.users)
     columns = ("Measure", "rolebridge", f"Keycloak {VERSION}", "Ratio")

@@ -15,15 +15,19 @@ from ..process import REPOSITORY, free_port, wait_until
 VERSION = "26.4.7"
 HOME = REPOSITORY / f"target/keycloak/keycloak-{VERSION}"
 SCRIPT = HOME / "bin/kc.sh"
+BUILT = HOME / "built"
 #: Room for every user, group and role. The default is 10,000 entries.
 CACHE_ENTRIES = 1_000_000
 TOKEN_SECONDS = 24 * 3600
 
 
+def is_installed() -> bool:
+    return BUILT.exists()
+
+
 def install() -> None:
     """Downloads, unpacks and builds it, once."""
-    built = HOME / "built"
-    if built.exists():
+    if is_installed():
         return
     folder = HOME.parent
     folder.mkdir(parents=True, exist_ok=True)
@@ -33,7 +37,7 @@ def install() -> None:
     subprocess.run(["unzip", "-q", "-o", archive, "-d", folder], check=True)
     archive.unlink()
     subprocess.run([SCRIPT, "build", "--db=postgres"], check=True)
-    built.touch()
+    BUILT.touch()
 
 
 def start_postgres(folder: Path, cleanup: ExitStack) -> int:

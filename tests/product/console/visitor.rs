@@ -77,7 +77,7 @@ pub(super) fn hidden_fields(page: &str, action: &str) -> Fields {
 }
 
 /// The text of a page, with one space wherever there are tags or spaces.
-pub(super) fn words(page: &str) -> String {
+pub(crate) fn words(page: &str) -> String {
     let text = page.split('<').filter_map(|tag| Some(tag.split_once('>')?.1));
     unescaped(&Vec::from_iter(text.flat_map(str::split_whitespace)).join(" "))
 }

@@ -137,8 +137,8 @@ fn try_surface(surface: &str) {
     let setting = |name, usual| std::env::var(name).map_or(usual, |text| text.parse().unwrap());
     let (mut trial, mut rng, mut refused) = (Trial::new(), Rng::with_seed(setting("SEED", 1)), 0);
     for row in rows().into_iter().filter(|row| row.surface == surface) {
-        let caller = trial.rightful(&row);
         for _ in 0..setting("ROUNDS", ROUNDS) {
+            let caller = trial.rightful(&row);
             let request = damaged(&mut rng, &trial, &row);
             let reply = trial.send(&row, &caller, &request);
             refused += u64::from(reply.status == 400);

@@ -1,4 +1,4 @@
-//! Tokens that are expired, revoked, signed with another key, or not signed.
+//! Tokens that are expired, revoked, signed with another key, or not signed, and an issuer's that give no rights.
 
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
@@ -62,6 +62,29 @@ fn a_dead_or_forged_token_is_refused_on_every_route_in_its_surfaces_words() {
         for (way, callers) in &ways {
             let reply = trial.send_sample(&row, &callers[surface]);
             trial.expect(is_worded_as_due(&row.surface, way, &reply), "it is not refused as it should be");
+        }
+    }
+    trial.finish();
+}
+
+#[test]
+fn an_issuers_token_that_is_bad_or_fits_no_allow_is_refused_on_every_route() {
+    let mut trial = Trial::new();
+    let (issuer, admin) = (&trial.world.issuer, super::allows::label(&["admin"], None));
+    let ways = [
+        (issuer.token(json!({"rights": admin, "exp": 1})), 401),
+        (issuer.token(json!({"rights": admin, "aud": "another"})), 401),
+        (issuer.token(json!({"groups": ["staff"]})), 403),
+    ];
+    let ways = ways.map(|(token, status)| {
+        (SURFACES.map(|surface| Caller::new(&trial.world.server, surface, Some(&token), "an issuer's token")), status)
+    });
+    for row in rows().into_iter().filter(|row| !row.has("nothing")) {
+        let surface = SURFACES.iter().position(|surface| *surface == row.surface).unwrap();
+        for (callers, status) in &ways {
+            let reply = trial.send_sample(&row, &callers[surface]);
+            let is_refused = if row.is_console() { asks_to_sign_in(&reply) } else { reply.status == *status };
+            trial.expect(is_refused, "it is not refused as it should be");
         }
     }
     trial.finish();

@@ -2,6 +2,7 @@
 //!
 //! `table.txt` has a valid request for each route. Every reply to one is held against the OpenAPI document.
 
+mod allows;
 mod bad_input;
 mod caller;
 mod dead_tokens;

@@ -1,9 +1,12 @@
 //! Every route with no token, with each wrong permission, and with a token limited to another scope.
+//!
+//! An issuer's tokens are held to the same as ours.
 
 use serde_json::json;
 
+use super::allows;
 use super::table::{Row, rows};
-use super::trial::{Trial, asks_to_sign_in};
+use super::trial::{Tokens, Trial, asks_to_sign_in};
 use super::world::API;
 use crate::support::{Reply, Server};
 
@@ -36,18 +39,32 @@ fn without_a_token_only_what_is_public_is_served() {
 
 #[test]
 fn each_right_permission_is_served_and_each_wrong_one_refused() {
-    let mut trial = Trial::new();
+    try_permissions(Tokens::Ours);
+}
+
+#[test]
+fn an_issuers_token_has_the_permissions_of_its_allow() {
+    try_permissions(Tokens::AnIssuers);
+}
+
+fn try_permissions(tokens: Tokens) {
+    let mut trial = Trial::with(tokens);
     for row in guarded() {
         for permissions in row.not_enough() {
             let caller = trial.caller(&row, &permissions, None);
             let reply = trial.send_sample(&row, &caller);
             let names_one = row.needs.iter().any(|need| reply.text().contains(need.as_str()));
-            trial.expect(reply.status == 403 && names_one || asks_to_sign_in(&reply), "a wrong permission will do");
+            let says_why = names_one || tokens == Tokens::AnIssuers && reply.text().contains("has no permissions");
+            trial.expect(reply.status == 403 && says_why || asks_to_sign_in(&reply), "a wrong permission will do");
         }
-        for permissions in row.enough() {
+        for permissions in allows::enough(&row, tokens) {
             let caller = trial.caller(&row, &permissions, None);
             let reply = trial.send_sample(&row, &caller);
-            trial.expect_served(&row, &reply);
+            if tokens == Tokens::AnIssuers && row.issues_a_token() {
+                trial.expect(reply.status == 403, "an issuer's token gets a lasting one");
+            } else {
+                trial.expect_served(&row, &reply);
+            }
         }
     }
     trial.finish();
@@ -55,10 +72,19 @@ fn each_right_permission_is_served_and_each_wrong_one_refused() {
 
 #[test]
 fn a_limited_token_reaches_its_own_subtree_and_nothing_else() {
-    let mut trial = Trial::new();
+    try_limits(Tokens::Ours);
+}
+
+#[test]
+fn an_issuers_token_has_the_limit_of_its_allow() {
+    try_limits(Tokens::AnIssuers);
+}
+
+fn try_limits(tokens: Tokens) {
+    let mut trial = Trial::with(tokens);
     for row in guarded().filter(|row| !row.has("admin")) {
         for (scope, is_inside) in [("other", false), ("vault", true)] {
-            let caller = trial.caller(&row, row.enough().last().unwrap(), Some(scope));
+            let caller = trial.caller(&row, allows::enough(&row, tokens).last().unwrap(), Some(scope));
             let reply = trial.send_sample(&row, &caller);
             match (&*row.limit, is_inside) {
                 ("never", _) => trial.expect(reply.status == 403, "a limited token is not refused"),

@@ -81,6 +81,10 @@ impl Row {
         self.surface == "console"
     }
 
+    pub(super) fn issues_a_token(&self) -> bool {
+        self.method == "POST" && ["/api/rolebridge/v1/tokens", "/token/add"].contains(&&*self.address)
+    }
+
     /// Each set of permissions that is just enough.
     pub(super) fn enough(&self) -> Vec<Vec<&str>> {
         let signs_in = self.is_console().then_some("rolebridge:read");

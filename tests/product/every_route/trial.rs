@@ -2,6 +2,9 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use serde_json::json;
+
+use super::allows;
 use super::caller::Caller;
 use super::document::Document;
 use super::request::Request;
@@ -9,7 +12,16 @@ use super::table::Row;
 use super::world::World;
 use crate::support::Reply;
 
+/// Whose tokens the callers have.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Tokens {
+    Ours,
+    /// Each fits an `allow` with the rights that ours would have.
+    AnIssuers,
+}
+
 pub(super) struct Trial {
+    source: Tokens,
     pub(super) world: World,
     pub(super) document: Document,
     tokens: HashMap<String, String>,
@@ -23,9 +35,22 @@ pub(super) struct Trial {
 
 impl Trial {
     pub(super) fn new() -> Self {
+        Self::with(Tokens::Ours)
+    }
+
+    pub(super) fn with(source: Tokens) -> Self {
         let world = World::new();
         let (tokens, callers, faults, last_exchange) = Default::default();
-        Self { document: Document::of(&world.server), world, tokens, callers, state: None, faults, last_exchange }
+        Self {
+            source,
+            document: Document::of(&world.server),
+            world,
+            tokens,
+            callers,
+            state: None,
+            faults,
+            last_exchange,
+        }
     }
 
     pub(super) fn anonymous(&self, row: &Row) -> Caller {
@@ -33,10 +58,13 @@ impl Trial {
     }
 
     pub(super) fn caller(&mut self, row: &Row, permissions: &[&str], scope: Option<&str>) -> Caller {
-        let (label, server) = (format!("{permissions:?} limited to {scope:?}"), &self.world.server);
+        let (label, server) = (allows::label(permissions, scope), &self.world.server);
         let token = self.tokens.entry(label.clone()).or_insert_with(|| {
             self.state = None;
-            server.token(permissions, scope)
+            match self.source {
+                Tokens::Ours => server.token(permissions, scope),
+                Tokens::AnIssuers => self.world.issuer.token(json!({"rights": label})),
+            }
         });
         let key = (row.surface.clone(), label.clone());
         self.callers.entry(key).or_insert_with(|| Caller::new(server, &row.surface, Some(token), &label)).clone()
@@ -68,6 +96,9 @@ impl Trial {
         let may_change = row.method != "GET" && reply.status < 400 && !asks_to_sign_in(&reply);
         self.expect(after == before || may_change, "a refusal or a GET changed the store");
         self.state = Some(after);
+        if row.address == "/sign-out" && may_change {
+            self.callers.remove(&(row.surface.clone(), caller.label.clone()));
+        }
         if after != before || may_change {
             self.world.go_back_to(before.0);
             self.state = None;

@@ -7,8 +7,10 @@ use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use serde_json::{Value, json};
 
+use super::allows;
 use super::request::as_text;
-use crate::support::{Client, Server, Setup};
+use crate::sign_in::stand_in::{CLIENT, Issuer};
+use crate::support::{Client, Server};
 
 pub(super) const API: &str = "/api/rolebridge/v1";
 const CSV: &str = "group,role,scope\nvault-imported,guest,vault\n";
@@ -30,7 +32,8 @@ const FIXED_NAMES: [(&str, &str); 12] = [
 
 pub(super) struct World {
     pub(super) server: Server,
-    /// The only address that the server is given: its target, and that of its hooks.
+    pub(super) issuer: Issuer,
+    /// The only other address that the server is given: its target, and that of its hooks.
     _peer: Server,
     admin: Client,
     names: BTreeMap<&'static str, String>,
@@ -52,9 +55,16 @@ impl World {
              [[target]]\nname = 'peer'\nkind = 'concord'\nurl = '{}'\ntoken_file = 'peer.token'\n",
             peer.url
         );
-        let server = Setup::new(&config).file("people.ldif", company(8)).file("peer.token", &peer.admin_token).start();
-        let names = [("hook_url", format!("{}/healthz", peer.url)), ("token", server.admin_token.clone())].into();
-        let mut world = Self { admin: server.admin(), server, _peer: peer, names };
+        let issuer = Issuer::start();
+        let setup = issuer.setup(&config, &format!("{CLIENT}{}", allows::tables()));
+        let server = setup.file("people.ldif", company(8)).file("peer.token", &peer.admin_token).start();
+        let names = [
+            ("hook_url", format!("{}/healthz", peer.url)),
+            ("token", server.admin_token.clone()),
+            ("login", issuer.token(json!({"groups": ["staff"]}))),
+        ]
+        .into();
+        let mut world = Self { admin: server.admin(), server, issuer, _peer: peer, names };
         world.furnish();
         world.renew();
         world
@@ -101,7 +111,8 @@ impl World {
         for later in (revision + 1..=self.state().0).rev() {
             let reply = self.admin.post(&format!("{API}/history/{later}/revert"), json!({}));
             if reply.status != 200 {
-                assert!(reply.text().contains("only tokens"), "{}", reply.text());
+                let cannot_be_reverted = ["only tokens", "records a push"];
+                assert!(cannot_be_reverted.iter().any(|cause| reply.text().contains(cause)), "{}", reply.text());
                 self.admin.delete(&format!("{API}/tokens/new"));
                 self.admin.post(&format!("{API}/tokens"), json!({"name": "old"}));
             }

@@ -13,7 +13,7 @@ use crate::hints::{self, OrHint};
 use crate::holders;
 use crate::permissions::READ;
 use crate::problem::Problem;
-use crate::types::{Access, AccessAnswer, AccessQuery, Holder, HoldersQuery, Reason, ResolveQuery, ResolveRequest};
+use crate::types::{Access, AccessAnswer, AccessQuery, Holder, HoldersQuery, LoginRequest, Reason, ResolveQuery};
 
 pub(super) fn routes() -> Vec<Route<Api>> {
     vec![
@@ -73,12 +73,22 @@ fn access_of<'a>(
 async fn resolve(call: Call) -> Reply {
     let permit = call.authorise()?;
     let view = permit.view();
-    let claim: ResolveRequest = request::body(&call)?;
+    let asked: LoginRequest = request::body(&call)?;
     let query: ResolveQuery = request::query(&call)?;
     let scope = query.scope.map(|path| view.scope_at(&path)).transpose()?;
 
-    let holdings = view.claim_holdings(&claim.groups, claim.provider.as_deref(), scope)?;
-    let provider = claim.provider.as_deref().unwrap_or(view.directories().default_provider());
+    let login;
+    let (groups, provider) = match (&asked.groups, &asked.token, asked.provider.as_deref()) {
+        (Some(groups), None, provider) => (groups.as_slice(), provider),
+        (None, Some(token), None) => {
+            login = call.services().issuers.login(&permit, token).await?;
+            (login.groups(), login.provider())
+        }
+        (None, Some(_), Some(_)) => return Err(Problem::invalid("a token's provider is its issuer's: leave it out")),
+        _ => return Err(Problem::invalid("the request body needs either `groups` or `token`")),
+    };
+    let holdings = view.claim_holdings(groups, provider, scope)?;
+    let provider = provider.unwrap_or(view.directories().default_provider());
     let is_expired = view.directories().get(provider).is_some_and(|directory| directory.expired);
     Ok(json_reply(&AccessAnswer {
         user: None,

@@ -65,7 +65,7 @@ fn add_bodies(generator: &mut SchemaGenerator) {
     generator.subschema_for::<types::GrantWrite>();
     generator.subschema_for::<types::RevokeAllRequest>();
     generator.subschema_for::<types::NewToken>();
-    generator.subschema_for::<types::ResolveRequest>();
+    generator.subschema_for::<types::LoginRequest>();
     generator.subschema_for::<types::RoleUpdate>();
     generator.subschema_for::<types::ScopeUpdate>();
     generator.subschema_for::<types::SyncRequest>();

@@ -1,4 +1,4 @@
-//! The console's two cookies.
+//! The console's cookies.
 
 use actix_web::HttpRequest;
 use actix_web::http::header::{COOKIE, HeaderName, SET_COOKIE};
@@ -12,6 +12,8 @@ use super::Call;
 pub(super) const SESSION: &str = "rolebridge_session";
 /// Holds a random value. The sign-in form's CSRF token is made from it, since there is no session yet.
 pub(super) const VISITOR: &str = "rolebridge_visitor";
+/// Holds the ticket of a sign-in, while the browser is away at an issuer.
+pub(super) const TICKET: &str = "rolebridge_sign_in";
 /// Lax, so that a link from a ticket or a chat opens its page. That is safe because no GET changes the model.
 const ATTRIBUTES: &str = "Path=/; HttpOnly; SameSite=Lax";
 
@@ -37,7 +39,7 @@ pub(super) fn session(request: &HttpRequest) -> Option<&str> {
     get(request, SESSION)
 }
 
-/// The header that sets a cookie.
+/// The header that sets a cookie until the browser is closed.
 pub(super) fn set(call: &Call, name: &str, value: &str) -> (HeaderName, String) {
     let public_origin = call.surface.public_origin.as_deref().unwrap_or_default();
     let uses_https = public_origin.starts_with("https:") || call.request.app_config().secure();
@@ -45,9 +47,15 @@ pub(super) fn set(call: &Call, name: &str, value: &str) -> (HeaderName, String) 
     (SET_COOKIE, format!("{name}={value}; {ATTRIBUTES}{secure}"))
 }
 
-/// The header that signs the browser out.
-pub(super) fn clear_session() -> (HeaderName, String) {
-    (SET_COOKIE, format!("{SESSION}=; {ATTRIBUTES}; Max-Age=0"))
+/// The header that sets a cookie for some seconds.
+pub(super) fn set_briefly(call: &Call, name: &str, value: &str, seconds: i64) -> (HeaderName, String) {
+    let (header, cookie) = set(call, name, value);
+    (header, format!("{cookie}; Max-Age={seconds}"))
+}
+
+/// The header that removes a cookie.
+pub(super) fn clear(name: &str) -> (HeaderName, String) {
+    (SET_COOKIE, format!("{name}=; {ATTRIBUTES}; Max-Age=0"))
 }
 
 /// A hash of the text. That of a cookie is its CSRF token, from which the cookie cannot be worked out.

@@ -15,6 +15,7 @@ mod page_request;
 mod pages;
 mod render;
 mod response;
+mod session;
 
 use std::borrow::Cow;
 
@@ -37,6 +38,11 @@ impl Console {
     /// `public_url` is the address that browsers use, if it is not the server's own, as behind a proxy.
     pub fn new(public_url: Option<&str>) -> Self {
         Self { public_origin: public_url.map(origin_of) }
+    }
+
+    /// Where an issuer sends browsers back to, if they reach the console at `url`.
+    pub fn redirect_uri(url: &str) -> String {
+        format!("{}{}", origin_of(url), pages::issuer_sign_in::CALLBACK)
     }
 
     /// The path that signs in with a [`sign_in_code`](rolebridge_gateway::Gateway::sign_in_code).

@@ -48,6 +48,23 @@ pub struct ResolveRequest {
     pub provider: Option<String>,
 }
 
+/// A login: the groups that it claims, or its token.
+#[derive(Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct LoginRequest {
+    /// Names or DNs. Give these, or `token`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "Vec<String>")]
+    pub groups: Option<Vec<String>>,
+    /// The id of the directory of `groups`. The default directory unless given.
+    pub provider: Option<String>,
+    /// An ID token or an access token of a configured issuer. It is verified, and its groups are resolved.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "String")]
+    pub token: Option<String>,
+}
+
 /// The roles of a person, or of a member of some groups.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]

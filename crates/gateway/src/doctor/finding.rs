@@ -49,11 +49,14 @@ pub struct Finding {
     /// What kind of problem it is. Later releases add kinds.
     #[schemars(with = "String")]
     pub kind: FindingKind,
-    /// The id of the directory that it is about. Empty if it is about a target.
+    /// The id of the directory that it is about. Empty if it is about a target or an issuer.
     pub directory: String,
     /// The name of the target, if it is about one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub target: Option<String>,
+    /// The name of the issuer, if it is about one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub issuer: Option<String>,
     /// The subject of the grants that it is about, if it is about grants.
     pub subject: Option<Subject>,
     /// Where those grants are.
@@ -77,6 +80,12 @@ pub enum FindingKind {
     ExpiredDirectory,
     /// The snapshot has no users.
     EmptyDirectory,
+    /// The latest fetch of an issuer's keys failed.
+    UnreachableIssuer,
+    /// An issuer's `allow` is limited to a scope that does not exist.
+    UnknownAllowScope,
+    /// A token is named like an issuer's person.
+    MisleadingTokenName,
     /// A snapshot waits to be accepted.
     HeldRead,
     /// Several entries have one user name.
@@ -118,7 +127,11 @@ pub enum FindingKind {
 impl Finding {
     pub(super) fn new(kind: FindingKind, directory: &str, problem: String, remedy: impl Into<String>) -> Self {
         let (directory, remedy) = (directory.into(), remedy.into());
-        Self { kind, directory, target: None, subject: None, scopes: Vec::new(), problem, remedy }
+        Self { kind, directory, target: None, issuer: None, subject: None, scopes: Vec::new(), problem, remedy }
+    }
+
+    pub(super) fn about_issuer(kind: FindingKind, issuer: &str, problem: String, remedy: &str) -> Self {
+        Self { issuer: Some(issuer.into()), ..Self::new(kind, "", problem, remedy) }
     }
 
     pub(super) fn about_target(kind: FindingKind, target: &str, problem: String, remedy: String) -> Self {

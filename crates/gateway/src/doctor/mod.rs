@@ -4,6 +4,7 @@ mod directories;
 mod filters;
 mod finding;
 mod groups;
+mod issuers;
 mod members;
 mod syncs;
 mod targets;
@@ -15,6 +16,7 @@ use rolebridge_directory::DirectoryConfig;
 
 use crate::blocking::LONG_READS;
 use crate::error::Error;
+use crate::issuers::IssuerService;
 use crate::migrate::TargetService;
 use crate::permit::Permit;
 use crate::sync::{DirectoryStatus, SyncService};
@@ -24,19 +26,23 @@ use crate::sync::{DirectoryStatus, SyncService};
 pub struct Doctor {
     sync: SyncService,
     targets: TargetService,
+    issuers: IssuerService,
 }
 
 impl Doctor {
-    pub(crate) fn new(sync: SyncService, targets: TargetService) -> Self {
-        Self { sync, targets }
+    pub(crate) fn new(sync: SyncService, targets: TargetService, issuers: IssuerService) -> Self {
+        Self { sync, targets, issuers }
     }
 
     /// What there is to say about the directories, and about the grants within the caller's scope limit. A caller
     /// without a limit is told of the targets too.
     ///
-    /// With `probe`, it first tries to reach each directory, which takes up to the directory's time-out.
+    /// With `probe`, it first tries to reach each directory and issuer, which takes up to their time-outs.
     pub async fn examine(&self, permit: &Permit, probe: bool) -> Result<Diagnosis, Error> {
         let probes = if probe { self.sync.probe().await? } else { Vec::new() };
+        if probe {
+            issuers::probe(&self.issuers).await;
+        }
         let doctor = self.clone();
         let permit = permit.refreshed();
         LONG_READS
@@ -62,6 +68,7 @@ impl Doctor {
         let mut diagnosis = Diagnosis::default();
         let by_subject = grants_by_subject(view);
         diagnosis.findings.extend(statuses.iter().flat_map(|status| directories::examine(view, status)));
+        diagnosis.findings.extend(issuers::examine(view, &self.issuers));
 
         let mut speller = Speller::default();
         for (_, grants) in by_subject.iter().filter(|(key, _)| !matches!(key, GroupKey::Known(..))) {
@@ -69,6 +76,7 @@ impl Doctor {
                 grants.first().and_then(|first| self.examine_subject(view, &first.subject, statuses, &mut speller));
             diagnosis.findings.extend(finding.map(|finding| about_grants(view, finding, grants)));
         }
+        issuers::excuse_own_groups(view, &self.issuers, &mut diagnosis);
         let missing = members::Missing::of(view);
         for status in statuses {
             self.examine_snapshot(view, &status.id, &by_subject, &missing, &mut diagnosis);

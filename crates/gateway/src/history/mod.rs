@@ -52,7 +52,7 @@ pub struct HistoryEntry {
     /// When it was committed.
     #[schemars(with = "TimestampSchema")]
     pub time: Timestamp,
-    /// The name of the token that wrote it.
+    /// The name of the token that wrote it, or `oidc:ISSUER:NAME (ID)` for an issuer's person or job.
     pub author: String,
     /// The dialect through which it was written.
     pub dialect: String,

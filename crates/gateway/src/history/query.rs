@@ -2,6 +2,7 @@
 
 use jiff::Timestamp;
 use rolebridge_core::{Change, Folded, RoleId, ScopeId, Subject, View};
+use rolebridge_oidc::without_subject;
 
 use super::names::{Mentioned, Names};
 use crate::error::Error;
@@ -18,7 +19,7 @@ pub struct HistoryQuery {
     pub since: Option<Timestamp>,
     /// Only those before this time.
     pub until: Option<Timestamp>,
-    /// The name of the token that wrote them.
+    /// The name of the token that wrote them, or of an issuer's person, with or without their id.
     pub author: Option<String>,
     /// The dialect through which they were written.
     pub dialect: Option<String>,
@@ -44,7 +45,10 @@ impl HistoryQuery {
     pub(super) fn accepts(&self, revision: &Revision) -> bool {
         self.since.is_none_or(|since| revision.time >= since)
             && self.until.is_none_or(|until| revision.time < until)
-            && self.author.as_ref().is_none_or(|author| *author == revision.author)
+            && self
+                .author
+                .as_ref()
+                .is_none_or(|author| [&*revision.author, without_subject(&revision.author)].contains(&&**author))
             && self.dialect.as_ref().is_none_or(|dialect| dialect.eq_ignore_ascii_case(&revision.dialect))
     }
 }

@@ -16,7 +16,7 @@ use crate::error::{Error, TokenFault};
 use crate::openapi::SurfaceDocs;
 use crate::permit::Backend;
 use crate::route_info::{Need, RouteInfo};
-use crate::token::{SignatureCache, Token};
+use crate::token::SignatureCache;
 
 /// Enough for a sign-in form. Anyone can open connections, and each may hold this much.
 const ANONYMOUS_BODY_LIMIT: usize = 64 << 10;
@@ -84,7 +84,7 @@ async fn answer<S: Surface>(
     let mut token = None;
     let reply: Result<HttpResponse, S::Error> = async {
         let identity = authenticate::<S>(&routed, route.info.need).await?;
-        token.clone_from(&identity.token);
+        token = identity.caller.token().cloned();
         let call = read_call(surface, &route.info, routed, identity, &mut payload).await?;
         (route.handler)(call).await
     }
@@ -94,9 +94,9 @@ async fn answer<S: Surface>(
     Answered { response: unread::close_after(response, &request, payload), surface: S::NAME, token }
 }
 
-/// A request's token, if it has one, and the view in which that token is in force.
+/// Who is asking, and the view in which their token is in force.
 struct Identity {
-    token: Option<Arc<Token>>,
+    caller: Caller,
     view: View,
 }
 
@@ -105,14 +105,29 @@ async fn authenticate<S: Surface>(routed: &RoutedRequest, need: Need) -> Result<
     let presented = if need == Need::Nothing { None } else { S::token(&routed.request) };
     let Some(text) = presented else {
         return match need {
-            Need::Nothing | Need::AnonymousOr(_) => Ok(Identity { token: None, view: backend.log.view() }),
+            Need::Nothing | Need::AnonymousOr(_) => {
+                Ok(Identity { caller: Caller::Anonymous, view: backend.log.view() })
+            }
             Need::Token | Need::AnyOf(_) => Err(TokenFault::Missing.into()),
         };
     };
-    let tokens = &backend.services.tokens;
-    let (token, view) =
-        if S::TAKES_SESSIONS { tokens.verify_session(&text).await? } else { tokens.verify(&text, signatures).await? };
-    Ok(Identity { token: Some(token), view })
+    if S::TAKES_SESSIONS {
+        let (caller, view) = Box::pin(backend.services.sessions.verify(&text)).await?;
+        return Ok(Identity { caller, view });
+    }
+    match backend.services.tokens.verify(&text, signatures).await {
+        Ok((token, view)) => Ok(Identity { caller: Caller::Token(token), view }),
+        // Boxed, so that requests with our own tokens do not pay for the size of this future.
+        Err(Error::Token(TokenFault::Invalid)) => Box::pin(authenticate_by_issuer(backend, &text)).await,
+        Err(error) => Err(error),
+    }
+}
+
+async fn authenticate_by_issuer(backend: &Backend, text: &str) -> Result<Identity, Error> {
+    let issuers = &backend.services.issuers;
+    let admission = issuers.admit(text).await?;
+    let view = backend.log.view();
+    Ok(Identity { caller: issuers.caller(admission, &view)?, view })
 }
 
 async fn read_call<S: Surface>(
@@ -122,8 +137,8 @@ async fn read_call<S: Surface>(
     identity: Identity,
     payload: &mut Payload,
 ) -> Result<Call<S>, Error> {
-    let limit = if identity.token.is_some() { route.body_limit } else { ANONYMOUS_BODY_LIMIT };
-    let caller = identity.token.map_or(Caller::Anonymous, Caller::Token);
+    let caller = identity.caller;
+    let limit = if caller.token().is_some() { route.body_limit } else { ANONYMOUS_BODY_LIMIT };
     // Read a large body only for a caller who may use the route.
     if route.body_limit > USUAL_BODY_LIMIT {
         caller.meets(route.need)?;

@@ -134,12 +134,12 @@ impl<S: Surface> Call<S> {
 
     /// A session for a token that is in force and has the permission. See [`Surface::TAKES_SESSIONS`].
     pub async fn session_for_token(&self, token: &str, permission: &'static str) -> Result<String, Error> {
-        self.services().tokens.session_for_token(token, permission).await
+        self.services().sessions.open_with_token(token, permission).await
     }
 
     /// The same for a [sign-in code](crate::Gateway::sign_in_code), which this uses up.
     pub async fn session_for_code(&self, code: &str, permission: &'static str) -> Result<String, Error> {
-        self.services().tokens.session_for_code(code, permission).await
+        self.services().sessions.open_with_code(code, permission).await
     }
 
     /// A parameter of the path, or empty text if the route has no such parameter.

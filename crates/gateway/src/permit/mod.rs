@@ -71,10 +71,17 @@ impl Permit {
         if let Some(lost) = self.backend.log.lost_revisions() {
             return Err(Error::history_is_lost(lost));
         }
-        if let Some(token) = self.token() {
-            token.check_in_force(&self.backend.log.view(), Timestamp::now())?;
-        }
+        self.check_in_force(&self.backend.log.view(), Timestamp::now())?;
         Ok(self.refreshed())
+    }
+
+    /// Fails if the caller's token has ended since the request arrived.
+    fn check_in_force(&self, latest: &View, now: Timestamp) -> Result<(), Error> {
+        match &self.caller {
+            Caller::Token(token) => Ok(token.check_in_force(latest, now)?),
+            Caller::Admitted(_, admission) => self.backend.services.issuers.check_in_force(admission, now),
+            Caller::Anonymous | Caller::Gateway { .. } => Ok(()),
+        }
     }
 
     /// The same rights, over a model that has what other servers have committed by now, unless the store is away.
@@ -90,8 +97,20 @@ impl Permit {
     }
 
     /// The caller's token. There is none on a route that allows anonymous calls, or for the gateway itself.
+    ///
+    /// For an issuer's person or job, it is made from their `allow`, and has no id.
     pub fn token(&self) -> Option<&Token> {
-        self.caller.token()
+        self.caller.token().map(Arc::as_ref)
+    }
+
+    /// The caller's name for a page. Unlike in the history, an issuer's person has no id after it.
+    pub fn short_name(&self) -> &str {
+        rolebridge_oidc::without_subject(self.caller.name().unwrap_or_default())
+    }
+
+    /// What the history calls the caller, if an issuer vouches for them.
+    pub(crate) fn admitted_name(&self) -> Option<&str> {
+        self.caller.name().filter(|_| matches!(self.caller, Caller::Admitted(..)))
     }
 
     /// Demands one more permission than the route does.
@@ -208,9 +227,7 @@ impl Permit {
         let permit = self.clone();
         Ok(self.backend.log.submit(move |latest, now| {
             // The token may have been revoked while the write waited.
-            if let Some(token) = permit.token() {
-                token.check_in_force(latest, now).map_err(Error::from)?;
-            }
+            permit.check_in_force(latest, now)?;
             let (value, outcome) = permit.run_transaction(latest, now, &mut change)?;
             Ok((value, Some(Draft { outcome, author: author.clone(), dialect: permit.dialect })))
         }))

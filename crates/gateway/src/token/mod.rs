@@ -6,6 +6,7 @@ mod session;
 mod signing;
 
 pub use record::{ADMIN, READ, Token, WRITE};
-pub(crate) use service::SignatureCache;
 pub use service::{IssuedToken, ListedToken, NewToken, TokenService};
+pub(crate) use service::{SignatureCache, check_permissions};
+pub(crate) use session::{Holder, SessionId};
 pub use signing::SigningKey;

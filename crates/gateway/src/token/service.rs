@@ -8,10 +8,12 @@ use std::time::Duration;
 use foldhash::HashMap;
 use jiff::Timestamp;
 use rolebridge_core::{Anchor, ScopeId, Transaction, View, limits};
+use rolebridge_oidc::AUTHOR_PREFIX;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::record::{ADMIN, Token};
+use super::session::SessionKey;
 use super::signing::SigningKey;
 use crate::error::{Error, TokenFault};
 use crate::hex;
@@ -92,21 +94,34 @@ impl SignatureCache {
 }
 
 /// Issues, lists and revokes tokens. All of that needs the permission `admin`.
+#[derive(Clone)]
 pub struct TokenService {
-    key: SigningKey,
+    key: Arc<SigningKey>,
     log: Arc<RevisionLog>,
     /// The id of a token, by the one-time code that signs in with it.
-    sign_in_codes: Mutex<HashMap<String, String>>,
+    sign_in_codes: Arc<Mutex<HashMap<String, String>>>,
+    has_issuers: bool,
 }
 
 impl TokenService {
-    pub(crate) fn new(key: SigningKey, log: Arc<RevisionLog>) -> Self {
-        Self { key, log, sign_in_codes: Mutex::default() }
+    pub(crate) fn new(key: SigningKey, log: Arc<RevisionLog>, has_issuers: bool) -> Self {
+        Self { key: Arc::new(key), log, sign_in_codes: Arc::default(), has_issuers }
     }
 
     /// Issues a token. No live token may have its name.
+    ///
+    /// An issuer's person or job cannot: the token would outlast their account, and hide their name.
     pub async fn create(&self, permit: &Permit, new: NewToken) -> Result<IssuedToken, Error> {
         permit.require(ADMIN)?;
+        if let Some(author) = permit.admitted_name() {
+            let cause = "only one of rolebridge's own admin tokens can issue a token".into();
+            return Err(Error::NotAllowed { author: author.into(), cause });
+        }
+        if self.has_issuers && new.name.trim_start().to_lowercase().starts_with(AUTHOR_PREFIX) {
+            return Err(Error::invalid(format!(
+                "names that start with {AUTHOR_PREFIX:?} are for issuers' people and jobs"
+            )));
+        }
         new.check(permit.routes())?;
         let lifetime = new.lifetime()?;
         let id = hex::random::<12>()?;
@@ -152,10 +167,18 @@ impl TokenService {
         self.in_force(token)
     }
 
-    /// The session's token, and the view in which it is in force.
-    pub(crate) async fn verify_session(&self, session: &str) -> Result<(Arc<Token>, View), Error> {
-        let id = self.key.sessions.token_id(session, Timestamp::now())?;
+    /// The token with this id, and the view in which it is in force.
+    pub(crate) async fn with_id(&self, id: &str) -> Result<(Arc<Token>, View), Error> {
         self.in_force(self.find(id).await?)
+    }
+
+    /// The id of a token that this gateway signed.
+    pub(crate) fn id_of(&self, text: &str) -> Result<String, TokenFault> {
+        self.key.id_of(text)
+    }
+
+    pub(crate) fn session_key(&self) -> &SessionKey {
+        &self.key.sessions
     }
 
     pub(crate) fn sign_in_code(&self, token: &str) -> Result<String, Error> {
@@ -165,21 +188,9 @@ impl TokenService {
         Ok(code)
     }
 
-    pub(crate) async fn session_for_token(&self, token: &str, permission: &'static str) -> Result<String, Error> {
-        self.open_session(&self.key.id_of(token)?, permission).await
-    }
-
-    pub(crate) async fn session_for_code(&self, code: &str, permission: &'static str) -> Result<String, Error> {
-        let id = self.sign_in_codes().remove(code).ok_or(TokenFault::Invalid)?;
-        self.open_session(&id, permission).await
-    }
-
-    async fn open_session(&self, id: &str, permission: &'static str) -> Result<String, Error> {
-        let (token, _) = self.in_force(self.find(id).await?)?;
-        if !token.allows(permission) {
-            return Err(Error::Forbidden(vec![permission]));
-        }
-        self.key.sessions.sign(id, Timestamp::now())
+    /// The id of the code's token. The code then no longer works.
+    pub(crate) fn use_sign_in_code(&self, code: &str) -> Result<String, TokenFault> {
+        self.sign_in_codes().remove(code).ok_or(TokenFault::Invalid)
     }
 
     async fn find(&self, id: &str) -> Result<Arc<Token>, Error> {
@@ -211,17 +222,7 @@ impl NewToken {
         if let Some(user) = &self.user {
             limits::check_name("user name", user)?;
         }
-
-        let on_routes = routes.iter().flat_map(|route| route.need.permissions());
-        let known: BTreeSet<&str> = on_routes.copied().chain([ADMIN]).collect();
-        if let Some(unknown) = self.permissions.iter().find(|permission| !known.contains(permission.as_str())) {
-            let known = Vec::from_iter(known).join(", ");
-            return Err(Error::invalid(format!("there is no permission {unknown:?}: the permissions are {known}")));
-        }
-        if self.scope.is_some() && self.permissions.iter().any(|permission| permission == ADMIN) {
-            return Err(Error::invalid("the permission admin takes no scope limit"));
-        }
-        Ok(())
+        check_permissions(&self.permissions, self.scope.is_some(), routes)
     }
 
     fn lifetime(&self) -> Result<Duration, Error> {
@@ -285,6 +286,20 @@ impl<'a> ListedToken<'a> {
             state,
         }
     }
+}
+
+/// Refuses a permission that no route asks for, and a limited `admin`.
+pub(crate) fn check_permissions(permissions: &[String], is_limited: bool, routes: &[RouteInfo]) -> Result<(), Error> {
+    let on_routes = routes.iter().flat_map(|route| route.need.permissions());
+    let known: BTreeSet<&str> = on_routes.copied().chain([ADMIN]).collect();
+    if let Some(unknown) = permissions.iter().find(|permission| !known.contains(permission.as_str())) {
+        let known = Vec::from_iter(known).join(", ");
+        return Err(Error::invalid(format!("there is no permission {unknown:?}: the permissions are {known}")));
+    }
+    if is_limited && permissions.iter().any(|permission| permission == ADMIN) {
+        return Err(Error::invalid("the permission admin takes no scope limit"));
+    }
+    Ok(())
 }
 
 fn all_tokens(view: &View) -> impl Iterator<Item = &Token> {

@@ -24,7 +24,7 @@ pub(super) struct Serve {
     /// Serve an example company from the folder demo-data, and print what to try
     #[arg(long)]
     demo: bool,
-    /// Validate the configuration, try each directory, print what was found, and exit: 3 if there is a problem
+    /// Validate the configuration, try each directory and issuer, print what was found, and exit: 3 if there is a problem
     #[arg(long, conflicts_with = "demo")]
     check: bool,
 }

@@ -65,7 +65,7 @@ pub(crate) fn signed_in(request: &PageRequest, page: &Page) -> Markup {
     let bar = html! {
         form.account method="post" action="/sign-out" {
             span.muted {
-                bdi { (request.permit.token().map_or("", |token| &token.name)) }
+                bdi { (request.permit.short_name()) }
                 @if !request.may_write() { " · read only" }
                 @if let Some(path) = limit { " · within " (path) }
             }

@@ -125,7 +125,7 @@ fn location(finding: &Finding) -> Markup {
         return html! { a.whole href=(links::target(target)) { bdi { (target) } } };
     }
     let Some(subject) = &finding.subject else {
-        return html! { span.whole { (finding.directory) } };
+        return html! { span.whole { (finding.issuer.as_ref().unwrap_or(&finding.directory)) } };
     };
     let address = links::to("/", [("q", names::subject_text(subject))]);
     html! { a.whole href=(address) { (wording::count(finding.scopes.len(), "scope", "scopes")) } }

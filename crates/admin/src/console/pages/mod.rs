@@ -13,6 +13,7 @@ mod history;
 mod import;
 mod import_plan;
 mod import_words;
+pub(super) mod issuer_sign_in;
 mod people;
 mod person;
 mod remove_grant;
@@ -34,6 +35,8 @@ pub(super) fn routes() -> Vec<Route<Console>> {
         Route::get("/", Need::AnonymousOr(READ.permissions()), "The grants, or the sign-in page", home),
         Route::get("/sign-in", Need::Nothing, "Sign in with a one-time code", sign_in::with_code),
         Route::post("/sign-in", Need::Nothing, "Sign in with a token", sign_in::with_token),
+        Route::get(issuer_sign_in::START, Need::Nothing, "Go to an issuer to sign in", issuer_sign_in::start),
+        Route::get(issuer_sign_in::CALLBACK, Need::Nothing, "Come back from an issuer", issuer_sign_in::finish),
         Route::post("/sign-out", Need::Token, "Sign out", sign_in::sign_out),
         Route::get("/mapping", READ, "One grant in each dialect", |call| render::page(call, grant::page)),
         Route::get("/mapping/new", WRITE, "The form for a new grant", |call| render::page(call, add_grant::form)),

@@ -5,18 +5,22 @@ use actix_web::{HttpRequest, HttpResponse};
 use maud::{Markup, html};
 use rolebridge_gateway::{Error, READ, SigningKey};
 
+use super::issuer_sign_in;
 use crate::console::cookies::{self, SESSION, VISITOR};
 use crate::console::fields::Fields;
 use crate::console::form::{CSRF_FIELD, Form};
 use crate::console::html::blocks::{self, Tone};
 use crate::console::html::{frame, inputs};
-use crate::console::{Call, Reply, links, response};
+use crate::console::{Call, Reply, links, response, session};
 
 pub(super) fn page(call: &Call) -> Reply {
     let query = Fields::decode(call.request.query_string().as_bytes());
     let reason = match query.text("because") {
         "ended" => Some("Your session has ended, or its token has. Sign in again."),
         "used" => Some("That link signs in only once. Use a token instead."),
+        "unshared" => Some(
+            "You are signed out here. The store is unavailable, so other servers will learn of it only once it is back.",
+        ),
         _ => None,
     };
     let notice = html! { @if let Some(reason) = reason { (blocks::notice(Tone::Warning, reason)) } };
@@ -30,21 +34,28 @@ fn form(call: &Call, status: StatusCode, next: &str, notice: &Markup) -> Reply {
         _ => SigningKey::generate_secret()?,
     };
     let csrf_token = cookies::fingerprint(&visitor);
+    let has_issuers = call.services().issuers.offering_sign_in().next().is_some();
     let content = html! {
         form.card.alone method="post" action="/sign-in" {
             h1 { "Sign in" }
             (notice)
             (inputs::hidden([(CSRF_FIELD, csrf_token.as_str()), ("next", next)]))
+            (issuer_sign_in::buttons(call, next, false))
+            @if has_issuers { p.or { "or" } }
             div.field {
                 label for="token" { "Token" }
-                input #token type="password" name="token" required autofocus autocomplete="off";
+                input #token type="password" name="token" required autofocus[!has_issuers] autocomplete="off";
             }
-            button.primary { "Sign in" }
-            p.muted {
-                "The first token is in " code { "admin.token" } ", in the server’s data directory. "
-                "For one that can only look:"
+            @if has_issuers {
+                button { "Sign in with the token" }
+            } @else {
+                button.primary { "Sign in" }
+                p.muted {
+                    "The first token is in " code { "admin.token" } ", in the server’s data directory. "
+                    "For one that can only look:"
+                }
+                pre { "rolebridge token create auditor --permission rolebridge:read" }
             }
-            pre { "rolebridge token create auditor --permission rolebridge:read" }
         }
     };
     let mut response = response::build(status);
@@ -57,7 +68,7 @@ pub(super) async fn with_token(call: Call) -> Reply {
     let next = fields.text("next");
     // Every page shows the model, so a token that cannot read it is of no use here.
     match call.session_for_token(fields.text("token"), READ).await {
-        Ok(session) => Ok(start_session(&call, &session, next)),
+        Ok(session) => Ok(session::start(&call, &session, next).finish()),
         Err(error) => form(&call, StatusCode::FORBIDDEN, next, &blocks::problem(&error.into())),
     }
 }
@@ -69,7 +80,7 @@ pub(super) async fn with_code(call: Call) -> Reply {
         return Ok(response::redirect("/").finish());
     };
     match call.session_for_code(&code, READ).await {
-        Ok(session) => Ok(start_session(&call, &session, "/")),
+        Ok(session) => Ok(session::start(&call, &session, "/").finish()),
         Err(Error::Token(_)) => Ok(response::redirect("/?because=used").finish()),
         Err(error) => Err(error.into()),
     }
@@ -77,7 +88,9 @@ pub(super) async fn with_code(call: Call) -> Reply {
 
 pub(super) async fn sign_out(call: Call) -> Reply {
     Form::read(&call).await?;
-    Ok(response::redirect("/").append_header(cookies::clear_session()).finish())
+    let ended = call.services().sessions.end(cookies::session(&call.request).unwrap_or_default()).await;
+    let address = if ended.is_ok() { "/" } else { "/?because=unshared" };
+    Ok(response::redirect(address).append_header(cookies::clear(SESSION)).finish())
 }
 
 /// For a request whose session is missing or has ended.
@@ -95,19 +108,7 @@ pub(crate) fn redirect_to_sign_in(request: &HttpRequest) -> HttpResponse {
     let mut response = response::redirect(&links::to("/", query));
     // A form posted from another site arrives without the cookie, and must not sign anyone out.
     if had_session {
-        response.append_header(cookies::clear_session());
+        response.append_header(cookies::clear(SESSION));
     }
     response.finish()
-}
-
-fn start_session(call: &Call, session: &str, next: &str) -> HttpResponse {
-    let address = if is_on_this_site(next) { next } else { "/" };
-    response::redirect(address).append_header(cookies::set(call, SESSION, session)).finish()
-}
-
-/// Browsers read `//host` as another site. They also read a backslash as a slash, and skip tabs and line breaks.
-fn is_on_this_site(address: &str) -> bool {
-    address.starts_with('/')
-        && !address.starts_with("//")
-        && address.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'\\')
 }

@@ -1,11 +1,13 @@
 //! `rolebridge serve --check`: tries a configuration, without a server and without its store.
 
 mod directory;
+mod issuer;
 mod text;
 
 use std::net::ToSocketAddrs;
 
 use directory::{DirectoryReport, Remark};
+use issuer::IssuerReport;
 use rolebridge_gateway::{Gateway, SigningKey};
 use rolebridge_store::Location;
 use serde::Serialize;
@@ -19,21 +21,27 @@ use crate::wiring::wiring;
 #[derive(Serialize)]
 struct Report {
     directories: Vec<DirectoryReport>,
-    /// Those that are not about one directory.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    issuers: Vec<IssuerReport>,
+    /// Those that are not about one directory or issuer.
     problems: Vec<Remark>,
 }
 
 impl Report {
     fn problem_count(&self) -> usize {
-        self.problems.len() + self.directories.iter().map(|directory| directory.problems.len()).sum::<usize>()
+        let of_directories = self.directories.iter().flat_map(|directory| &directory.problems);
+        let of_issuers = self.issuers.iter().flat_map(|issuer| &issuer.problems);
+        self.problems.iter().chain(of_directories).chain(of_issuers).count()
     }
 }
 
 pub(super) fn run(config: &Config, options: &Options) -> Result<Exit, Failure> {
     validate(config)?;
     let directories: Vec<_> = config.directories.iter().map(DirectoryReport::of).collect();
-    let problems = Vec::from_iter(directories.is_empty().then(|| no_directory(options)));
-    let report = Report { directories, problems };
+    let issuers: Vec<_> = config.issuers.iter().map(|issuer| IssuerReport::of(issuer, config.public_url())).collect();
+    // With an issuer, tokens can be the only source of groups on purpose.
+    let problems = Vec::from_iter((directories.is_empty() && issuers.is_empty()).then(|| no_directory(options)));
+    let report = Report { directories, issuers, problems };
     output::print(&if options.json { serde_json::to_string_pretty(&report)? } else { text::of(&report) })?;
     Ok(if report.problem_count() == 0 { Exit::Done } else { Exit::NeedsDecision })
 }

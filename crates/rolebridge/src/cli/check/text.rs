@@ -2,12 +2,17 @@
 
 use super::Report;
 use super::directory::{DirectoryReport, Found, Remark};
+use super::issuer::IssuerReport;
 use crate::cli::output::printable;
 
 pub(super) fn of(report: &Report) -> String {
     let mut lines = vec!["The configuration is valid.".to_owned(), String::new()];
     for directory in &report.directories {
         lines.extend(directory_lines(directory));
+        lines.push(String::new());
+    }
+    for issuer in &report.issuers {
+        lines.extend(issuer_lines(issuer));
         lines.push(String::new());
     }
     for problem in &report.problems {
@@ -28,6 +33,15 @@ fn directory_lines(directory: &DirectoryReport) -> Vec<String> {
     lines.extend(directory.found.iter().flat_map(found_lines));
     lines.extend(directory.notes.iter().flat_map(|note| remark_lines("Note", note)));
     lines.extend(directory.problems.iter().flat_map(|problem| remark_lines("Problem", problem)));
+    lines
+}
+
+fn issuer_lines(issuer: &IssuerReport) -> Vec<String> {
+    let mut lines = vec![format!("Issuer {}: {}", issuer.name, issuer.url)];
+    lines.push(line("Keys", &issuer.keys.to_string()));
+    lines.push(line("Allows", &issuer.allows.to_string()));
+    lines.extend(issuer.redirect_uri.iter().map(|uri| line("Sign-in", &format!("register the redirect URI {uri}"))));
+    lines.extend(issuer.problems.iter().flat_map(|problem| remark_lines("Problem", problem)));
     lines
 }
 
