@@ -9,13 +9,14 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from . import report
-from .parts import history, reads, scale, sync, watch, wide, writes
+from .parts import history, reads, scale, sign_in, sync, watch, wide, writes
 from .process import REPOSITORY, release_binary, require_programs
 from .setup import FULL, SMALL, Setup
 
 PARTS: dict[str, Callable[[Setup], None]] = {
     "sync": sync.measure,
     "reads": reads.measure,
+    "sign-in": sign_in.measure,
     "writes": writes.measure,
     "history": history.measure,
     "watch": watch.measure,
@@ -30,7 +31,7 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS), help="run only these parts")
     parser.add_argument("--small", action="store_true", help="try the script on little data; the figures mean nothing")
     arguments = parser.parse_args()
-    require_programs({"wrk": "wrk", "slapd": "slapd", "ldapsearch": "ldap-utils"})
+    require_programs({"wrk": "wrk", "slapd": "slapd", "ldapsearch": "ldap-utils", "openssl": "openssl"})
     binary = arguments.binary.resolve() if arguments.binary else release_binary()
     # Beside the build and not in /tmp, which may be held in memory and flush nothing.
     scratch = REPOSITORY / "target"

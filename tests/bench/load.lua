@@ -1,5 +1,6 @@
 -- Arguments: a token (may be empty), a path with %s, and for a POST a body with %d.
 -- Standard input has the values of %s, one on each line. They are used in that order, over and over.
+-- With "-" for the body, each value is the whole body of a POST.
 local prepared, values, turn = {}, {}, 0
 local path, body
 
@@ -8,17 +9,16 @@ function init(arguments)
   if arguments[1] ~= "" then wrk.headers["Authorization"] = "Bearer " .. arguments[1] end
   if body then wrk.headers["Content-Type"] = "application/json" end
   for line in io.lines() do values[#values + 1] = line end
-  if body then return end
+  if body and body ~= "-" then return end
   for index, value in ipairs(values) do
-    prepared[index] = wrk.format("GET", path:format(value))
+    prepared[index] = body and wrk.format("POST", path, nil, value) or wrk.format("GET", path:format(value))
   end
 end
 
 function request()
   turn = turn + 1
   local index = turn % #values + 1
-  if body then return wrk.format("POST", path:format(values[index]), nil, body:format(turn)) end
-  return prepared[index]
+  return prepared[index] or wrk.format("POST", path:format(values[index]), nil, body:format(turn))
 end
 
 function done(summary, latency)

@@ -32,11 +32,15 @@ class Load:
     path: str
     values: Sequence[object] = ("",)
     adds_links: bool = False
+    #: Each value is then the body of a POST, and no part of the path.
+    posts_values: bool = False
 
     def run(self, connections: int = CONNECTIONS, seconds: int = 1) -> Result:
         arguments = [self.token, self.path]
         if self.adds_links:
             arguments.append(json.dumps(new_link(f"{uuid.uuid4().hex[:8]}-%d")))
+        if self.posts_values:
+            arguments.append("-")
         script = str(Path(__file__).with_name("load.lua"))
         command = ["wrk", "-t1", f"-c{connections}", f"-d{seconds}s", "--timeout", "30s", "-s", script]
         shuffled = random.sample(self.values, min(len(self.values), MOST_VALUES))
