@@ -12,6 +12,7 @@ mod auto;
 mod concord;
 mod console;
 mod directories;
+mod ends;
 mod every_route;
 mod gitlab;
 mod grafana;

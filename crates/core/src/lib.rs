@@ -76,7 +76,7 @@ pub use speller::Speller;
 pub use state::SavedState;
 pub use subject::{Subject, SubjectKind};
 pub use syntax::SyntaxError;
-pub use terms::{GrantTerms, TermsChange};
+pub use terms::{GrantTerms, TermsChange, TermsOfGrants};
 pub use text::decode_text;
 pub use transaction::{Outcome, Transaction};
 pub use until::{format_until, parse_fixed_until, parse_until};

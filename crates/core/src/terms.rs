@@ -2,10 +2,11 @@
 //!
 //! The terms are a record beside their grant. [`Transaction`](crate::Transaction) keeps the two together.
 
+use foldhash::HashMap;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use crate::{Change, Error, GrantId, Record, RoleId, ScopeId, StoredRecord, Subject, limits};
+use crate::{Change, Edit, Error, GrantId, Record, RoleId, ScopeId, StoredRecord, Subject, limits};
 
 /// When a grant ends, and why it was made. The default has neither.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -42,9 +43,19 @@ impl GrantTerms {
         self.until.is_some_and(|until| until <= time)
     }
 
-    /// The end, in a form that sorts a grant without one last.
-    pub(crate) fn lasts_until(&self) -> Timestamp {
-        self.until.unwrap_or(Timestamp::MAX)
+    /// The terms of a role that takes this grant's place. The reason was given for the old role, so it stays behind.
+    pub fn without_reason(&self) -> Self {
+        Self { until: self.until, reason: None }
+    }
+
+    /// The one of the two that has [precedence](Self::precedence), or else this one.
+    pub(crate) fn longer<'a>(&'a self, other: &'a Self) -> &'a Self {
+        if other.precedence() > self.precedence() { other } else { self }
+    }
+
+    /// Of several terms for one role, the highest count: those that last longest, and then those with a reason.
+    pub(crate) fn precedence(&self) -> (Timestamp, bool) {
+        (self.until.unwrap_or(Timestamp::MAX), self.reason.is_some())
     }
 }
 
@@ -92,6 +103,16 @@ impl TermsChange<'_> {
     pub fn until_after(&self) -> Option<Timestamp> {
         self.after?.until
     }
+
+    /// Whether the end is put off, or taken away. It is so too when the terms go because their grant does.
+    pub fn prolongs(&self) -> bool {
+        self.until_before().is_some_and(|old| self.until_after().is_none_or(|new| new > old))
+    }
+
+    /// Whether the end is new, or brought forward.
+    pub fn shortens(&self) -> bool {
+        self.until_after().is_some_and(|new| self.until_before().is_none_or(|old| new < old))
+    }
 }
 
 impl Change {
@@ -112,4 +133,28 @@ impl Change {
 
 pub(crate) fn terms_in(record: &StoredRecord) -> Option<&GrantTerms> {
     record.get::<TermsRecord>().map(|record| &record.terms)
+}
+
+/// The terms of the grants that one revision makes or removes.
+#[derive(Clone, Debug)]
+pub struct TermsOfGrants<'a>(HashMap<GrantId, &'a GrantTerms>);
+
+impl<'a> TermsOfGrants<'a> {
+    /// Finds them among a revision's changes.
+    pub fn in_revision(changes: &'a [Change]) -> Self {
+        let mut latest = HashMap::default();
+        for change in changes.iter().filter_map(Change::of_terms) {
+            latest.extend(change.after.or(change.before).map(|terms| (change.grant, terms)));
+        }
+        let with_terms = |change: &Change| match change {
+            Change::Grant(Edit::Add(grant) | Edit::Remove(grant)) => Some((grant.id, *latest.get(&grant.id)?)),
+            _ => None,
+        };
+        Self(changes.iter().filter_map(with_terms).collect())
+    }
+
+    /// `None` for a grant without terms, and for one that was there before the revision and stays.
+    pub fn of(&self, grant: GrantId) -> Option<&'a GrantTerms> {
+        self.0.get(&grant).copied()
+    }
 }

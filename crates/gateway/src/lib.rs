@@ -43,7 +43,7 @@ pub use dialect::{Dialect, RecordRights, RecordTitle, Shown};
 pub use doctor::{Diagnosis, Doctor, Finding, FindingKind, Note};
 pub use error::{Error, OpenError, TokenFault};
 pub use gateway::Gateway;
-pub use history::{GrantOrigin, History, HistoryEntry, HistoryQuery, HistoryService, LostChange};
+pub use history::{GrantOrigin, History, HistoryEntry, HistoryQuery, HistoryService, LostChange, Undone};
 pub use http::{Call, Route, Surface, bearer_token, json_reply};
 pub use issuers::{IssuerService, Login};
 pub use long_list::{ListJson, is_long_list, list_reply};

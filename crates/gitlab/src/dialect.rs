@@ -8,7 +8,7 @@ use rolebridge_gateway::migrate::{Format, Remote};
 use rolebridge_gateway::{Dialect, Gateway, RecordRights, RecordTitle, Shown};
 
 use crate::migrate::{GitLabMembers, Instance, LinkList};
-use crate::records::{Attribute, Project};
+use crate::records::{Attribute, Project, RemovedLink};
 use crate::routes::{ADMINISTER, READ, WRITE};
 use crate::view::links;
 use crate::{GitLab, NAME, hooks, purge, records, review};
@@ -49,6 +49,9 @@ impl Dialect for GitLab {
     }
 
     fn record_title(&self, record: &StoredRecord) -> Option<RecordTitle> {
+        if record.kind == RemovedLink::KIND {
+            return Some(RecordTitle::Bookkeeping);
+        }
         let project = record.get::<Project>()?;
         Some(RecordTitle::Named(format!("the GitLab project {}", project.path)))
     }

@@ -3,7 +3,7 @@
 #[cfg(test)]
 mod tests;
 
-use rolebridge_core::{Change, Edit, Error, Grant, Role, Scope, StoredRecord, Transaction, View};
+use rolebridge_core::{Change, Edit, Error, Grant, Role, Scope, StoredRecord, TermsChange, Transaction, View};
 
 use crate::NAME;
 use crate::records::Team;
@@ -16,6 +16,9 @@ const GRANTING_SERVER_ADMIN: &str = "granting basic_grafana_admin";
 pub(crate) fn check(before: &View, tx: &Transaction) -> Result<(), Error> {
     let after = tx.without_limit();
     for change in tx.changes() {
+        if let Some(terms) = change.of_terms() {
+            check_prolonging(before, tx, &terms)?;
+        }
         match change {
             Change::Scope(edit) => {
                 check_binding(before, &after, edit)?;
@@ -84,7 +87,19 @@ fn server_admin_roles(view: &View) -> impl Iterator<Item = &Role> {
 fn check_granting(tx: &Transaction, edit: &Edit<Grant>) -> Result<(), Error> {
     let Some(grant) = edit.after() else { return Ok(()) };
     let has_same_subject = edit.before().is_some_and(|old| old.subject == grant.subject);
-    if tx.limit().is_none() || has_same_subject {
+    if has_same_subject { Ok(()) } else { check_role_within_limit(tx, grant) }
+}
+
+/// Putting off the end of a grant counts as granting it.
+fn check_prolonging(before: &View, tx: &Transaction, terms: &TermsChange<'_>) -> Result<(), Error> {
+    match tx.grant_numbered(terms.scope, terms.grant) {
+        Some(grant) if terms.prolongs() && before.end_of(grant).is_some() => check_role_within_limit(tx, grant),
+        _ => Ok(()),
+    }
+}
+
+fn check_role_within_limit(tx: &Transaction, grant: &Grant) -> Result<(), Error> {
+    if tx.limit().is_none() {
         return Ok(());
     }
     if server_admin_roles(tx).any(|role| role.id == grant.role) {

@@ -1,5 +1,6 @@
 """Writes the workbooks in this folder. Needs openpyxl, and is run only when they are to change."""
 
+from datetime import date
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
@@ -7,11 +8,10 @@ from openpyxl import Workbook
 from openpyxl.styles import Font
 
 FOLDER = Path(__file__).parent
+Cell = str | int | date
 
 
-def save(
-    name: str, sheets: dict[str, dict[str, str | int]], merged: str = "", hidden: str = "", struck: str = ""
-) -> None:
+def save(name: str, sheets: dict[str, dict[str, Cell]], merged: str = "", hidden: str = "", struck: str = "") -> None:
     workbook = Workbook()
     workbook.remove(workbook.worksheets[0])
     for title, cells in sheets.items():
@@ -27,9 +27,9 @@ def save(
     workbook.save(FOLDER / name)
 
 
-def table(*rows: list[str | int]) -> dict[str, str | int]:
+def table(*rows: list[Cell]) -> dict[str, Cell]:
     """The rows from cell B3 on, below a title."""
-    cells: dict[str, str | int] = {"A1": "Who has what"}
+    cells: dict[str, Cell] = {"A1": "Who has what"}
     for number, row in enumerate(rows, start=3):
         cells |= {f"{column}{number}": value for column, value in zip("BCDE", row, strict=False) if value != ""}
     return cells
@@ -53,6 +53,13 @@ save(
 save("two-sheets.xlsx", {"Europe": plain, "Asia": plain})
 slips = table(["Group", "Role"], ["staff", "guest"], ["ops", "#N/A"], ["=B4", "=C4"], ["devs", "owner"])
 save("slips.xlsx", {"Grants": slips | {"XFD1048576": "x"}}, struck="B7")
+dates = table(
+    ["Group", "Role", "Valid until", "Reason"],
+    ["devs", "guest", date(2099, 3, 4), "IT-7\nasked by Zoë"],
+    ["ops", "guest", "never"],
+    ["staff", "guest", date(2020, 1, 31)],
+)
+save("dates.xlsx", {"Grants": dates})
 save("too-large.xlsx", {"Grants": plain})
 with ZipFile(FOLDER / "too-large.xlsx", "a", ZIP_DEFLATED) as archive:
     archive.writestr("xl/padding.xml", b" " * (65 << 20))

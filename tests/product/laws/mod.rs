@@ -116,6 +116,34 @@ fn check_roles(product: &Product, api: Api, entry: &Entry, grants: &[&Grant]) {
 }
 
 #[test]
+fn no_dialect_makes_a_role_permanent_by_writing_it_again() {
+    let (mut rewritten, mut before) = (0, (0, Vec::new()));
+    explore(None, 700, 400, |walk| {
+        let grants = walk.product.grants(&walk.product.admin, &walk.model);
+        let (last_walk, last_grants) = &before;
+        if *last_walk == walk.id {
+            check_ends_are_kept(walk, last_grants, &grants, &mut rewritten);
+        }
+        walk.give_ends(&grants);
+        before = (walk.id, grants);
+    });
+    assert!(rewritten > 3, "a role with an end was written again only {rewritten} times");
+}
+
+/// All of the grants `before` had an end when the step began.
+fn check_ends_are_kept(walk: &Walk, before: &[ListedGrant], after: &[ListedGrant], rewritten: &mut usize) {
+    if walk.written.is_none() {
+        return;
+    }
+    let meaning = |grant: &Grant| (grant.scope, grant.role.clone(), walk.model.world.meaning(&grant.spelling));
+    let had_an_end: BTreeSet<_> = before.iter().map(|old| meaning(&old.grant)).collect();
+    for new in after.iter().filter(|new| had_an_end.contains(&meaning(&new.grant))) {
+        assert!(new.json["until"].is_string(), "{:?} has become permanent", new.grant);
+        *rewritten += usize::from(before.iter().all(|old| old.grant != new.grant));
+    }
+}
+
+#[test]
 fn the_native_api_says_which_dialects_show_a_grant_and_why_the_others_do_not() {
     let mut reasons = BTreeSet::new();
     explore(None, 500, 480, |walk| check_nothing_hidden(walk, &mut reasons));

@@ -1,11 +1,12 @@
 //! Takes each step twice: on the server and on the model. The model says which status the server must answer.
 
+use std::cell::Cell;
 use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
 
 use super::model::{Api, Change, MAIN, Model, Scope, TEAM, level};
-use super::product::{Entry, Product, text};
+use super::product::{Entry, ListedGrant, Product, text};
 use super::steps::{Action, Step, Target};
 use super::world::{Kind, Shape, Spelling, World};
 use crate::support::{Client, Cluster, Reply, encode};
@@ -87,6 +88,8 @@ struct Revision {
 }
 
 pub(super) struct Walk {
+    /// Tells one walk from the next, for a law that remembers the step before.
+    pub(super) id: u64,
     pub(super) product: Product,
     pub(super) model: Model,
     pub(super) met: BTreeSet<Case>,
@@ -97,7 +100,7 @@ pub(super) struct Walk {
     /// The scope that the last step was about.
     scope: Scope,
     has_changed: bool,
-    latest_revision: u64,
+    latest_revision: Cell<u64>,
     revertible: Vec<Revision>,
 }
 
@@ -106,7 +109,8 @@ impl Walk {
         let model = Model::new(World::new(directory));
         let product = Product::start(database, &model.world);
         Self {
-            latest_revision: product.revision(),
+            id: fastrand::u64(..),
+            latest_revision: product.revision().into(),
             product,
             model,
             met: BTreeSet::new(),
@@ -128,6 +132,19 @@ impl Walk {
         self.product.client(self.limit)
     }
 
+    /// Gives each of these grants an end that no walk lives to see, so the model need not know of it.
+    pub(super) fn give_ends(&self, grants: &[ListedGrant]) {
+        for ListedGrant { json, .. } in grants.iter().filter(|listed| listed.json["until"].is_null()) {
+            let subject = &json["subject"];
+            let body = json!({
+                "group": subject["text"], "kind": subject["kind"], "provider": subject["provider"],
+                "role": json["role"], "scope": json["scope"], "until": "2999-01-01",
+            });
+            self.product.admin.post("/api/rolebridge/v1/grants", body).is(200);
+        }
+        self.latest_revision.set(self.product.revision());
+    }
+
     pub(super) fn take(&mut self, step: &Step) {
         self.limit = step.limit;
         self.written = None;
@@ -137,8 +154,7 @@ impl Walk {
         self.product.catch_up();
 
         let revision = self.product.revision();
-        let made_revision = revision != self.latest_revision;
-        self.latest_revision = revision;
+        let made_revision = revision != self.latest_revision.replace(revision);
         assert!(outcome.is_ok() || !made_revision, "a refused request made revision {revision}");
 
         let change = self.model.change_since(&before);
@@ -421,7 +437,7 @@ impl Walk {
         let reply = self.client().post(&format!("/api/rolebridge/v1/history/{number}/revert"), json!({}));
         // The model does not see all that a later revision may have touched, such as a grant that was removed and
         // made again. So it allows a conflict for any revision but the latest.
-        let may_conflict = number != self.latest_revision;
+        let may_conflict = number != self.latest_revision.get();
         let status = if !self.model.can_undo(&change) || (may_conflict && reply.status == 409) { 409 } else { 200 };
         self.check_reply(scope, &reply, status)?;
         self.model.undo(&change);

@@ -105,7 +105,7 @@ fn whatever_else_is_passed_over_is_mentioned() {
     let plan = plan(&company(), file);
     let expected = [
         "The column \"Asked on\" was passed over.",
-        "The column \"Expires\" was passed over, so these grants will not end by themselves.",
+        "The column \"Expires\" was passed over, so these grants will not end by themselves: call it until if they should.",
     ];
     assert_eq!(warnings(&plan), expected);
     assert_eq!(plan["notes"][0], "The text above the headings, which are on line 2, was passed over.");

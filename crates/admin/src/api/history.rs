@@ -1,6 +1,6 @@
 //! Listing revisions, and undoing one.
 
-use rolebridge_gateway::{LONG_READS, Route, STREAMS};
+use rolebridge_gateway::{LONG_READS, Route, STREAMS, Undone};
 use tokio::runtime::Handle;
 
 use super::{Api, Call, Reply, long_reply, request};
@@ -46,6 +46,7 @@ async fn revert(call: Call) -> Reply {
     let permit = call.authorise()?;
     let reverted = request::number("revision", call.path("revision"))?;
     let _turn = LONG_READS.turn().await?;
-    let (revision, impact) = call.services().history.revert(&permit, reverted).await?;
-    long_reply::with_impact(&call, Reverted { reverted, revision, impact }, |reverted| &reverted.impact).await
+    let Undone { revision, impact, warnings, .. } =
+        call.services().history.revert_with_warnings(&permit, reverted).await?;
+    long_reply::with_impact(&call, Reverted { reverted, revision, impact, warnings }, |reverted| &reverted.impact).await
 }

@@ -43,4 +43,7 @@ pub struct Reverted {
     /// Who gained and who lost. A token that may not read gets only the totals.
     #[serde(default)]
     pub impact: Impact,
+    /// Sentences on the grants that did not come back as they have ended, and on those that became permanent.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
 }

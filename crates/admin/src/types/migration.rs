@@ -2,7 +2,7 @@
 
 pub use rolebridge_core::plan::{
     AccessCheck, Action, Difference, Effect, FullPlan, Impact, NotCarried, PersonImpact, Plan, PlannedChange,
-    RoleChange, Thing,
+    PlannedTerms, RoleChange, Thing,
 };
 pub use rolebridge_gateway::members::MembersReport;
 pub use rolebridge_gateway::migrate::{ExportReport, MigrationReport, Outcome};

@@ -7,6 +7,7 @@ use super::compare::Compared;
 use super::impact::Impact;
 use super::remarks::Remarks;
 use super::report::{AccessCheck, Plan};
+use super::terms::PlannedTerms;
 
 /// A [`Plan`], with its impact and its warnings.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -24,6 +25,9 @@ pub struct FullPlan {
     /// What was probably not meant.
     #[serde(default)]
     pub warnings: Vec<String>,
+    /// The ends and reasons that an import sets or takes away. Each of these grants is among the changes too.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub terms: Vec<PlannedTerms>,
 }
 
 impl FullPlan {

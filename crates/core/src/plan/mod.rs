@@ -36,6 +36,7 @@ mod reach;
 mod remarks;
 mod report;
 mod search;
+mod terms;
 mod translation;
 mod warnings;
 
@@ -57,6 +58,8 @@ pub use push::{Push, PushDraft, Step};
 pub use push_review::{ChangeReview, PushReview};
 pub use reach::Reach;
 pub use remarks::Remarks;
+pub(crate) use report::examples;
 pub use report::{AccessCheck, Action, Difference, Effect, NotCarried, Plan, PlannedChange, Thing};
 pub use search::{DirectorySearch, Search, SearchError};
+pub use terms::{PlannedTerms, StatedTerms};
 pub use translation::Translation;

@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
+use jiff::Timestamp;
+
 use super::mapping::Mapping;
 use super::providers::Providers;
 use super::search::DirectorySearch;
+use super::terms::StatedTerms;
 
 /// The mappings of a product that are there for the sake of a grant.
 pub trait ManagedMappings: Send + Sync {
@@ -25,6 +28,10 @@ pub struct PlanOptions {
     pub carry_ending: bool,
     /// For a push: the mappings that go once no grant asks for them, with or without `prune`.
     pub managed: Option<Arc<dyn ManagedMappings>>,
+    /// For an import: the ends and reasons that reading the source gave.
+    pub terms: StatedTerms,
+    /// For an import: a mapping whose end is not after this time is left out.
+    pub now: Timestamp,
     /// The directories that go by other ids in the product.
     pub providers: Providers,
     /// The way to the real directories. Without one, a product's rules can use only the snapshots.

@@ -354,6 +354,7 @@ impl<'a> People<'a> {
             unchecked: self.unchecked.into_iter().collect(),
             warnings: self.warnings.into_iter().collect(),
             notes: self.notes.into_iter().collect(),
+            ..Remarks::default()
         }
     }
 

@@ -22,6 +22,11 @@ pub trait Product {
         false
     }
 
+    /// Whether the format holds the end and the reason of a grant. Any other leaves out a grant that ends.
+    fn keeps_terms(&self) -> bool {
+        false
+    }
+
     /// The place that stands for a scope.
     fn place_of(&self, view: &View, scope: &ScopeNode) -> Result<String, String>;
 

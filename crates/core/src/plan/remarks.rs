@@ -1,5 +1,7 @@
 //! What a reader has to say beside the mappings that it read.
 
+use super::terms::StatedTerms;
+
 /// Remarks on a file or a target, for its plan. Start from the default.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -12,6 +14,8 @@ pub struct Remarks {
     pub warnings: Vec<String>,
     /// What was assumed. Each is a sentence.
     pub notes: Vec<String>,
+    /// The ends and reasons of the mappings.
+    pub terms: StatedTerms,
 }
 
 impl Remarks {

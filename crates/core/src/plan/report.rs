@@ -186,7 +186,7 @@ pub enum Effect {
 }
 
 /// The first few items of a list, and how many more there are.
-pub(super) fn examples(items: &[String]) -> String {
+pub(crate) fn examples(items: &[String]) -> String {
     const MOST_EXAMPLES: usize = 3;
     match items.split_at_checked(MOST_EXAMPLES) {
         Some((first, rest)) if !rest.is_empty() => format!("{}; and {} more", first.join("; "), rest.len()),

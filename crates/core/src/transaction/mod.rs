@@ -5,6 +5,8 @@
 mod revert;
 mod rules;
 mod terms;
+#[cfg(test)]
+mod terms_tests;
 
 use std::collections::BTreeMap;
 use std::ops::Deref;
@@ -185,7 +187,7 @@ impl Transaction {
                     spelled: number,
                 })),
             };
-            let terms = if existing.is_none() { self.terms_for(scope, subject, role).cloned() } else { None };
+            let terms = if existing.is_none() { self.terms_to_inherit(scope, subject, role) } else { None };
             self.push(Change::Grant(edit))?;
             if let Some(terms) = terms {
                 self.set_terms(scope, GrantId(number), terms)?;
@@ -198,6 +200,8 @@ impl Transaction {
     ///
     /// Only grants for which `shown` is true are revoked, so that a dialect never removes what its
     /// clients cannot see.
+    ///
+    /// If all the roles that go had an end, the roles that are new get the latest of those ends.
     pub fn replace_roles(
         &mut self,
         scope: ScopeId,
@@ -205,10 +209,18 @@ impl Transaction {
         roles: &[RoleId],
         shown: impl Fn(&View, &Grant) -> bool,
     ) -> Result<(), Error> {
-        let current = self.grants_for(scope, subject).into_iter();
-        let unwanted = current.filter(|grant| !roles.contains(&grant.role) && shown(self, grant));
-        let unwanted: Vec<GrantId> = unwanted.map(|grant| grant.id).collect();
+        let current = self.grants_for(scope, subject);
+        let mut new_roles = roles.to_vec();
+        new_roles.retain(|role| current.iter().all(|grant| grant.role != *role));
+        let unwanted: Vec<&Grant> =
+            current.into_iter().filter(|grant| !roles.contains(&grant.role) && shown(self, grant)).collect();
+        let end = self.terms_of_longest(unwanted.iter().copied()).and_then(|terms| terms.until);
+        let unwanted: Vec<GrantId> = unwanted.iter().map(|grant| grant.id).collect();
+
         self.grant(scope, subject, roles)?;
+        if let Some(end) = end {
+            self.end_roles(scope, subject, &new_roles, end)?;
+        }
         self.revoke(scope, &unwanted)
     }
 

@@ -4,18 +4,28 @@ use foldhash::HashMap;
 use jiff::Timestamp;
 
 use super::{Transaction, rules};
+use crate::plan::examples;
 use crate::{Change, Edit, Error, ErrorKind, Grant, GrantId, Subject, View, format_until};
+
+/// Grants that have ended, each with its end.
+type Ended = HashMap<GrantId, Timestamp>;
 
 /// Reverting.
 impl Transaction {
     /// Undoes the changes of an earlier revision. It fails with [`Error::Overlap`] if later
     /// revisions changed the same things.
     ///
-    /// A grant that has ended does not come back, and the note says so. If there is nothing else to undo, it fails.
+    /// A grant that has ended does not come back. If there is nothing else to undo, it fails.
     pub fn revert(&mut self, changes: &[Change]) -> Result<(), Error> {
+        self.revert_with_warnings(changes).map(drop)
+    }
+
+    /// [`revert`](Self::revert), which also tells in sentences of the grants that stay away or become permanent.
+    pub fn revert_with_warnings(&mut self, changes: &[Change]) -> Result<Vec<String>, Error> {
         self.is_revert = true;
         let start = self.view.clone();
-        for undo in self.undos_of(changes)? {
+        let ended = removed_and_ended(changes, self.now);
+        for undo in self.undos_of(changes, &ended)? {
             self.refuse_if_changed_since(&undo)?;
             self.refuse_if_granted_again(&start, &undo)?;
             match self.push(undo) {
@@ -27,32 +37,50 @@ impl Transaction {
         // An end that was put off may have passed by now.
         self.remove_ended(self.now)?;
         self.refuse_outlasting_an_end(&start)?;
-        self.refuse_grants_in_suspended_scopes(&start)
+        self.refuse_grants_in_suspended_scopes(&start)?;
+
+        let staying_away =
+            changes.iter().filter(|change| matches!(change, Change::Grant(_)) && is_about(change, &ended));
+        let now_permanent = self.changes.iter().filter(|change| self.makes_permanent(change));
+        let warnings = [
+            self.warning("These have ended, and do not come back", staying_away),
+            self.warning("These had an end, and become permanent", now_permanent),
+        ];
+        Ok(warnings.into_iter().flatten().collect())
     }
 
-    /// What undoes `changes`, in order, but for the grants that they removed and that have ended by now.
-    fn undos_of(&mut self, changes: &[Change]) -> Result<Vec<Change>, Error> {
-        let ended = removed_and_ended(changes, self.now);
-        let is_about_ended = |change: &Change| grant_in(change).is_some_and(|grant| ended.contains_key(&grant));
-        let undos = changes.iter().rev().filter(|change| !is_about_ended(change)).filter_map(Change::inverse);
+    fn makes_permanent(&self, change: &Change) -> bool {
+        let Some(terms) = change.of_terms().filter(|terms| terms.until_before().is_some()) else { return false };
+        self.grant_numbered(terms.scope, terms.grant).is_some_and(|grant| self.end_of(grant).is_none())
+    }
+
+    fn warning<'c>(&self, what: &str, changes: impl Iterator<Item = &'c Change>) -> Option<String> {
+        let grants: Vec<_> = changes.map(|change| describe(self, change)).collect();
+        (!grants.is_empty()).then(|| format!("{what}: {}.", examples(&grants)))
+    }
+
+    /// What undoes `changes`, in order, but for the grants that have ended.
+    fn undos_of(&self, changes: &[Change], ended: &Ended) -> Result<Vec<Change>, Error> {
+        let undos = changes.iter().rev().filter(|change| !is_about(change, ended)).filter_map(Change::inverse);
         let undos: Vec<Change> = undos.collect();
 
-        let first_ended = changes.iter().find_map(|change| Some((change, *ended.get(&grant_in(change)?)?)));
-        if let Some((change, until)) = first_ended {
-            if undos.iter().all(|undo| matches!(undo, Change::Record(_)) && undo.of_terms().is_none()) {
-                if let Err(error) = rules::check(self, change)
-                    && is_never_allowed(&error)
-                {
-                    return Err(error);
-                }
+        // The dialects' records only follow the grants.
+        let has_nothing_else = undos.iter().all(|undo| matches!(undo, Change::Record(_)) && undo.of_terms().is_none());
+        for change in changes {
+            let Some(until) = grant_in(change).and_then(|grant| ended.get(&grant)) else { continue };
+            // The messages must not tell a limited caller about things outside the limit.
+            if let Err(error) = rules::check(self, change)
+                && is_never_allowed(&error)
+            {
+                return Err(error);
+            }
+            if has_nothing_else {
                 return Err(Error::Overlap(format!(
                     "{} lasted until {}, and a revert does not bring back what has ended: grant it again",
                     describe(self, change),
-                    format_until(until)
+                    format_until(*until)
                 )));
             }
-            let remark = format!("without the grants that have ended ({})", ended.len());
-            self.note = if self.note.is_empty() { remark } else { format!("{}, {remark}", self.note) };
         }
         Ok(undos)
     }
@@ -122,8 +150,12 @@ fn grant_in(change: &Change) -> Option<GrantId> {
     }
 }
 
+fn is_about(change: &Change, grants: &Ended) -> bool {
+    grant_in(change).is_some_and(|grant| grants.contains_key(&grant))
+}
+
 /// The grants that `changes` remove, and whose end before them is not after `now`.
-fn removed_and_ended(changes: &[Change], now: Timestamp) -> HashMap<GrantId, Timestamp> {
+fn removed_and_ended(changes: &[Change], now: Timestamp) -> Ended {
     let mut first_ends = HashMap::default();
     let mut ended = HashMap::default();
     for change in changes {

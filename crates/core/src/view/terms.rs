@@ -32,10 +32,7 @@ impl View {
     /// The terms of the one of these grants that lasts longest. Among equals, one that has a reason counts.
     pub fn terms_of_longest<'g>(&self, grants: impl IntoIterator<Item = &'g Grant>) -> Option<&GrantTerms> {
         let terms = grants.into_iter().map(|grant| self.terms_of(grant));
-        terms.max_by_key(|terms| match terms {
-            Some(terms) => (terms.lasts_until(), terms.reason.is_some()),
-            None => (Timestamp::MAX, false),
-        })?
+        terms.max_by_key(|terms| terms.map_or(GrantTerms::default().precedence(), GrantTerms::precedence))?
     }
 
     /// The grants that have an end, each with that end, soonest first.

@@ -14,7 +14,7 @@ pub struct Diagnosis {
     pub notes: Vec<Note>,
 }
 
-/// Something to know about a directory or a target, that need not be mended.
+/// Something to know about a directory, a target or a grant, that need not be mended.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Note {

@@ -1,6 +1,7 @@
 //! Finds what keeps grants from meaning what they say, and says how to mend it.
 
 mod directories;
+mod ends;
 mod filters;
 mod finding;
 mod groups;
@@ -11,6 +12,7 @@ mod targets;
 
 pub use finding::{Diagnosis, Finding, FindingKind, Note};
 use foldhash::HashMap;
+use jiff::Timestamp;
 use rolebridge_core::{Grant, GroupKey, Speller, Subject, View};
 use rolebridge_directory::DirectoryConfig;
 
@@ -81,6 +83,7 @@ impl Doctor {
         for status in statuses {
             self.examine_snapshot(view, &status.id, &by_subject, &missing, &mut diagnosis);
         }
+        diagnosis.notes.extend(ends::notes(view, Timestamp::now()));
         diagnosis
     }
 

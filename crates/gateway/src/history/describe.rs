@@ -41,7 +41,7 @@ pub(super) fn change_without_record_name(names: &Names, change: &Change) -> Opti
     }
 }
 
-fn grant(names: &Names, edit: &Edit<Grant>) -> String {
+pub(super) fn grant(names: &Names, edit: &Edit<Grant>) -> String {
     let Grant { subject, role, scope, .. } = &**edit.latest();
     let (role, scope) = (names.role(*role), names.scope(*scope));
     match edit {

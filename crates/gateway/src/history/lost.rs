@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::describe;
 use super::names::Names;
+use super::terms::TermsInRevision;
 use crate::jobs::{Jobs, Shutdown};
 use crate::revision_log::{Publication, RevisionLog};
 use crate::token::Token;
@@ -46,8 +47,9 @@ impl LossDescriber {
         for change in changes {
             self.0.learn_from(change);
         }
+        let terms = TermsInRevision::of(changes, None);
         let in_words = |change| {
-            let text = describe::change(&self.0, change)?;
+            let text = terms.describe(&self.0, change, || describe::change(&self.0, change))?;
             Some(LostChange { text, may_widen_access: may_take_access_away(change) })
         };
         changes.iter().filter_map(in_words).collect()
@@ -55,6 +57,9 @@ impl LossDescriber {
 }
 
 fn may_take_access_away(change: &Change) -> bool {
+    if let Some(terms) = change.of_terms() {
+        return terms.shortens();
+    }
     match change {
         Change::Grant(edit) => edit.before().is_some(),
         Change::Role(edit) => edit.before().is_some(),

@@ -7,6 +7,7 @@ mod origins;
 mod pushes;
 mod query;
 mod record_rights;
+mod terms;
 
 use std::sync::Arc;
 
@@ -20,9 +21,10 @@ pub(crate) use pushes::PushRecord;
 use query::ChangeFilter;
 pub use query::HistoryQuery;
 use rolebridge_core::plan::Impact;
-use rolebridge_core::{Anchor, Change, Grant, Outcome, Record, View};
+use rolebridge_core::{Anchor, Change, Grant, Outcome, Record, Transaction, View};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use terms::TermsInRevision;
 
 use crate::error::Error;
 use crate::permit::Permit;
@@ -62,6 +64,18 @@ pub struct HistoryEntry {
     pub changes: Vec<String>,
     /// How many more changes there are than were spelled out.
     pub more_changes: usize,
+}
+
+/// What a revert did.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Undone {
+    /// The number of the new revision.
+    pub revision: u64,
+    /// Who gained and who lost.
+    pub impact: Impact,
+    /// Sentences on the grants that did not come back as they have ended, and on those that became permanent.
+    pub warnings: Vec<String>,
 }
 
 /// Lists past revisions, and reverts one. Every method reads the store.
@@ -133,21 +147,35 @@ impl HistoryService {
     ///
     /// To restore, change or remove a dialect's record, the caller needs that dialect's right to.
     pub async fn revert(&self, permit: &Permit, number: u64) -> Result<(u64, Impact), Error> {
+        let Undone { revision, impact, .. } = self.revert_with_warnings(permit, number).await?;
+        Ok((revision, impact))
+    }
+
+    /// [`revert`](Self::revert), which also tells of the grants that have ended or that become permanent.
+    pub async fn revert_with_warnings(&self, permit: &Permit, number: u64) -> Result<Undone, Error> {
         let changes = self.changes_to_revert(permit, number).await?;
-        permit
-            .write_with_impact(move |tx| {
-                tx.set_note(format!("revert of revision {number}"));
-                tx.revert(&changes)?;
-                Ok(tx.revision() + 1)
-            })
-            .await
+        let written = permit.write_with_impact(move |tx| {
+            let warnings = undo(tx, number, &changes)?;
+            Ok::<_, Error>((tx.revision() + 1, warnings))
+        });
+        let ((revision, warnings), impact) = written.await?;
+        Ok(Undone { revision, impact, warnings })
     }
 
     /// What [`revert`](Self::revert) would do. Nothing is committed.
     pub async fn preview_revert(&self, permit: &Permit, number: u64) -> Result<Outcome, Error> {
-        let changes = self.changes_to_revert(permit, number).await?;
-        let ((), outcome) = permit.preview(|tx| tx.revert(&changes).map_err(Error::from))?;
+        let (_, outcome) = self.preview_revert_with_warnings(permit, number).await?;
         Ok(outcome)
+    }
+
+    /// What [`revert_with_warnings`](Self::revert_with_warnings) would say and do. Nothing is committed.
+    pub async fn preview_revert_with_warnings(
+        &self,
+        permit: &Permit,
+        number: u64,
+    ) -> Result<(Vec<String>, Outcome), Error> {
+        let changes = self.changes_to_revert(permit, number).await?;
+        permit.preview(|tx| undo(tx, number, &changes))
     }
 
     async fn changes_to_revert(&self, permit: &Permit, number: u64) -> Result<Vec<Change>, Error> {
@@ -168,6 +196,11 @@ impl HistoryService {
         record_rights::require_for_revert(permit, &changes)?;
         Ok(changes)
     }
+}
+
+fn undo(tx: &mut Transaction, number: u64, changes: &[Change]) -> Result<Vec<String>, Error> {
+    tx.set_note(format!("revert of revision {number}"));
+    Ok(tx.revert_with_warnings(changes)?)
 }
 
 /// Takes out what lies outside the caller's limit, and tokens unless the caller is an admin.
@@ -195,13 +228,15 @@ fn in_words(
     let (changes, more_changes) = if let Some((target, push)) = picked.clone().find_map(PushRecord::in_change) {
         push.in_words(target, if permit.require(READ).is_ok() { most } else { 0 })
     } else {
-        let mut sentences = picked.filter_map(|change| {
+        let terms = TermsInRevision::of(&revision.changes, Some(revision.time));
+        let without_terms = |change| {
             if record_rights::may_read(permit, change) {
                 describe::change_in_dialects_words(names, permit.dialects(), change)
             } else {
                 describe::change_without_record_name(names, change)
             }
-        });
+        };
+        let mut sentences = picked.filter_map(|change| terms.describe(names, change, || without_terms(change)));
         (sentences.by_ref().take(most).collect(), sentences.count())
     };
     if changes.is_empty() && more_changes == 0 {

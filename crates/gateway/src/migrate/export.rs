@@ -1,6 +1,6 @@
 //! Writing the grants in a format.
 
-use rolebridge_core::plan::{Export, FullPlan, ImportSize, Reading, Remarks};
+use rolebridge_core::plan::{Export, FullPlan, Reading, Remarks};
 use schemars::JsonSchema;
 use serde::Serialize;
 
@@ -35,7 +35,7 @@ pub(super) fn export(migration: Migration<'_>, format: &str) -> Result<ExportRep
     let content = format.write(view, &export);
 
     let mut remarks = Remarks::default();
-    if let Err(error) = ImportSize::check(&export.mappings) {
+    if let Err(error) = export.check_size() {
         remarks.unchecked.push(format!("the file is too large to be read back, as {error}"));
         return Ok(ExportReport { plan: export.finish(&Reading::default(), remarks), content });
     }

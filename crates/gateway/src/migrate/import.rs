@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use jiff::Timestamp;
 use rolebridge_core::plan::{Edits, Import, PlanOptions, Product, Reading, Remarks, Selection};
 use rolebridge_core::{Transaction, View, decode_text, limits};
 
@@ -59,6 +60,8 @@ pub(super) fn import_file(
     let may_search = migration.may_search_for_a_file();
     let mut plan_options = migration.plan_options(&[kind], may_search)?;
     plan_options.exact_flag = Some("--exact");
+    plan_options.terms = std::mem::take(&mut remarks.terms);
+    plan_options.now = Timestamp::now();
     let name: String = name.chars().take(LONGEST_FILE_NAME).collect();
     let source = ReadSource {
         kind,

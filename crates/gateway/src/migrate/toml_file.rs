@@ -132,6 +132,14 @@ impl<'a> TomlTable<'a> {
         })
     }
 
+    /// A date or a time as it was written, with or without quotes.
+    pub fn date(&self, key: &str) -> Option<String> {
+        self.typed(key, "a date", |value| match value.get_ref() {
+            DeValue::Datetime(date) => Some(date.to_string()),
+            other => other.as_str().map(String::from),
+        })
+    }
+
     /// `true` or `false`.
     pub fn flag(&self, key: &str) -> Option<bool> {
         self.typed(key, "true or false", |value| value.get_ref().as_bool())

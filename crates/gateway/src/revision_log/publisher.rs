@@ -126,3 +126,46 @@ impl Publisher {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use jiff::SignedDuration;
+    use rolebridge_core::{GrantTerms, ScopeId, Subject, Transaction};
+
+    use super::*;
+
+    fn hour(number: i64) -> Timestamp {
+        Timestamp::UNIX_EPOCH + SignedDuration::from_hours(number)
+    }
+
+    fn with_grant_until(end: Timestamp) -> View {
+        let mut tx = Transaction::begin(View::default(), "test", hour(0));
+        tx.seed().unwrap();
+        let (devs, guest) = (Subject::parse("devs").unwrap(), tx.role_named("guest").unwrap().id);
+        tx.grant(ScopeId::MAIN, &devs, &[guest]).unwrap();
+        tx.set_terms_for(ScopeId::MAIN, &devs, guest, &GrantTerms::new(Some(end), None).unwrap()).unwrap();
+        tx.finish().view
+    }
+
+    #[test]
+    fn a_clock_that_is_set_back_revives_no_grant_and_ends_no_later_one() {
+        let (mut state, view) = (State::default(), with_grant_until(hour(5)));
+        let counts = [4, 9, 1].map(|now| state.in_force(&view, hour(now)).grants().count());
+        assert_eq!((counts, state.ended_by(hour(1))), ([1, 0, 0], hour(5)));
+
+        // The removal is committed, and then another grant is made.
+        state.in_force(&View::default(), hour(1));
+        assert_eq!(state.in_force(&with_grant_until(hour(3)), hour(1)).grants().count(), 1);
+    }
+
+    #[test]
+    fn a_reader_needs_no_timer_to_see_an_end_and_subscribers_hear_of_it_once() {
+        let publisher = Publisher::new(View::default());
+        let publications = publisher.subscribe(|_| true);
+        publisher.current.store(Arc::new(with_grant_until(hour(5))));
+
+        assert_eq!([(); 2].map(|()| publisher.current().grants().count()), [0, 0]);
+        assert_eq!(publisher.stored().grants().count(), 1);
+        assert_eq!(Vec::from_iter(publications.try_iter().map(|new| new.view.revision())), [0, 1]);
+    }
+}

@@ -3,12 +3,13 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use rolebridge_core::{Anchor, Change, Edit, Grant, Role, Scope, ScopeId, StoredRecord, SubjectKind};
+use jiff::Timestamp;
+use rolebridge_core::{Anchor, Change, Edit, Grant, Role, Scope, ScopeId, StoredRecord, SubjectKind, TermsChange};
 use serde_json::{Map, Value, json};
 
-use super::event::Details;
+use super::event::{Details, grant_details};
 use crate::records::{Attribute, Avatar, GROUP_SETTINGS, Hook, Profile, Project};
-use crate::view::json::object;
+use crate::view::json::{object, timestamp};
 
 /// An event before it has an id.
 pub(super) struct Description {
@@ -40,7 +41,7 @@ pub(super) fn groups_with_lifecycle_event(changes: &[Change]) -> HashSet<ScopeId
 }
 
 /// A grant is an event only if its role has a level.
-pub(super) fn grant_edit(edit: &Edit<Grant>, role: &Arc<Role>) -> Option<Description> {
+pub(super) fn grant_edit(edit: &Edit<Grant>, role: &Arc<Role>, until: Option<Timestamp>) -> Option<Description> {
     role.level?;
     let grant = edit.latest();
     let is_for_everyone = grant.subject.kind() == SubjectKind::Everyone;
@@ -51,8 +52,19 @@ pub(super) fn grant_edit(edit: &Edit<Grant>, role: &Arc<Role>) -> Option<Descrip
         Edit::Remove(_) => "ldap_group_link_removed",
         Edit::Alter { .. } => return None,
     };
-    let details = Details::Grant { grant: grant.clone(), role: role.clone() };
+    let details = Details::Grant { grant: grant.clone(), role: role.clone(), until };
     Some(Description { group: grant.scope, name, details })
+}
+
+/// For a grant that stays. Its reason is not for GitLab's clients.
+pub(super) fn end_change(change: &TermsChange<'_>, role: &Role) -> Option<Description> {
+    if role.level.is_none() || change.until_before() == change.until_after() {
+        return None;
+    }
+    let [from, to] = [change.until_before(), change.until_after()].map(|until| until.map(timestamp));
+    let mut fields = grant_details(change.subject, role);
+    fields.extend(object(json!({"change": "until", "from": from, "to": to})));
+    Some(Description::new(change.scope, "access_end_changed", fields.into()))
 }
 
 /// When a role gets a new level, each of its `grants` is removed at the old level and created at the new.
@@ -62,8 +74,8 @@ pub(super) fn role_edit<'a>(edit: &Edit<Role>, grants: impl Iterator<Item = &'a 
         && before.level != after.level
     {
         for grant in grants {
-            descriptions.extend(grant_edit(&Edit::Remove(grant.clone()), before));
-            descriptions.extend(grant_edit(&Edit::Add(grant.clone()), after));
+            descriptions.extend(grant_edit(&Edit::Remove(grant.clone()), before, None));
+            descriptions.extend(grant_edit(&Edit::Add(grant.clone()), after, None));
         }
     }
     descriptions

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use jiff::Timestamp;
-use rolebridge_core::{Grant, Role, ScopeNode, SubjectKind};
+use rolebridge_core::{Grant, Role, ScopeNode, Subject, SubjectKind};
 use serde_json::{Map, Value, json};
 
 use crate::NAME;
@@ -30,6 +30,7 @@ pub(super) enum Details {
     Grant {
         grant: Arc<Grant>,
         role: Arc<Role>,
+        until: Option<Timestamp>,
     },
     Fields(Value),
 }
@@ -50,7 +51,13 @@ impl AuditEvent {
     pub(crate) fn show(&self, group: &ScopeNode) -> Value {
         let revision = &self.revision;
         let mut details = match &self.details {
-            Details::Grant { grant, role } => grant_details(grant, role),
+            Details::Grant { grant, role, until } => {
+                let mut details = grant_details(&grant.subject, role);
+                if let Some(until) = *until {
+                    details.extend(object(json!({"until": timestamp(until), "ended": until <= revision.time})));
+                }
+                details
+            }
             Details::Fields(fields) => object(fields.clone()),
         };
         details.extend(object(json!({
@@ -72,17 +79,17 @@ impl AuditEvent {
 }
 
 /// A DN is shown whole. Whether its `cn` was enough depended on the directory as it was at the time.
-fn grant_details(grant: &Grant, role: &Role) -> Map<String, Value> {
-    let key = match grant.subject.kind() {
+pub(super) fn grant_details(subject: &Subject, role: &Role) -> Map<String, Value> {
+    let key = match subject.kind() {
         SubjectKind::Name => "cn",
         SubjectKind::Dn => "dn",
         SubjectKind::Filter => "filter",
         SubjectKind::Everyone => "everyone",
     };
     object(json!({
-        key: grant.subject.text(),
-        "target_details": grant.subject.text(),
-        "provider": grant.subject.provider(),
+        key: subject.text(),
+        "target_details": subject.text(),
+        "provider": subject.provider(),
         "group_access": role.level,
         "role": role.name_in(NAME),
     }))

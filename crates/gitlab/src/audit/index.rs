@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
-use rolebridge_core::{Change, Edit, Grant, GrantId, Role, RoleId, ScopeId};
+use rolebridge_core::{Change, Edit, Grant, GrantId, Role, RoleId, ScopeId, TermsOfGrants};
 use rolebridge_gateway::Revision;
 
 use super::describe::{self, Description};
@@ -37,9 +37,10 @@ impl EventIndex {
         let Revision { number, time, author, dialect, changes, .. } = revision;
         let info = Arc::new(RevisionInfo { number, time, author, dialect });
         let with_lifecycle_event = describe::groups_with_lifecycle_event(&changes);
+        let terms = TermsOfGrants::in_revision(&changes);
         let mut id = number << POSITION_BITS;
         for change in &changes {
-            for Description { group, name, details } in self.describe(change, &with_lifecycle_event) {
+            for Description { group, name, details } in self.describe(change, &with_lifecycle_event, &terms) {
                 let event = AuditEvent { id, name, details, revision: info.clone() };
                 self.events.entry(group).or_default().push(event);
                 id += 1;
@@ -49,7 +50,16 @@ impl EventIndex {
         self.last_revision = number;
     }
 
-    fn describe(&self, change: &Change, with_lifecycle_event: &HashSet<ScopeId>) -> Vec<Description> {
+    fn describe(
+        &self,
+        change: &Change,
+        with_lifecycle_event: &HashSet<ScopeId>,
+        terms: &TermsOfGrants<'_>,
+    ) -> Vec<Description> {
+        if let Some(change) = change.of_terms() {
+            let role = self.roles.get(&change.role).filter(|_| terms.of(change.grant).is_none());
+            return role.and_then(|role| describe::end_change(&change, role)).into_iter().collect();
+        }
         let single = match change {
             Change::Role(edit) => {
                 let grants = self.grants_by_role.get(&edit.latest().id);
@@ -57,7 +67,8 @@ impl EventIndex {
             }
             Change::Grant(edit) => {
                 let role = self.roles.get(&edit.latest().role);
-                role.and_then(|role| describe::grant_edit(edit, role))
+                let until = terms.of(edit.latest().id).and_then(|terms| terms.until);
+                role.and_then(|role| describe::grant_edit(edit, role, until))
             }
             Change::Scope(edit) => describe::scope_edit(edit),
             Change::Record(edit) => describe::record_edit(edit, with_lifecycle_event),

@@ -1,12 +1,15 @@
 //! Adding and removing LDAP group links, which grants and revokes roles.
 
 use rolebridge_core::{
-    Error as ModelError, Level, RoleId, ScopeId, Subject, SubjectKind, SyntaxError, Transaction, View,
+    Anchor, Error as ModelError, Level, RoleId, ScopeId, Subject, SubjectKind, SyntaxError, Transaction, View,
+    format_until,
 };
 
 use super::rules;
 use crate::error::Error;
-use crate::view::{links, member_roles};
+use crate::records::RemovedLink;
+use crate::view::links::{self, Link};
+use crate::view::member_roles;
 
 const NO_LINK: Error = Error::NotFound("Linked LDAP group not found");
 
@@ -37,19 +40,47 @@ pub(crate) fn add(tx: &mut Transaction, group: ScopeId, link: &NewLink) -> Resul
     }
     let role = role_to_grant(tx, link)?;
     tx.grant(group, &subject, &[role])?;
+    restore_terms(tx, group, &subject, role)?;
     Ok(subject)
 }
 
 pub(crate) fn remove(tx: &mut Transaction, group: ScopeId, address: &LinkAddress) -> Result<(), Error> {
     let subject = address.subject().map_err(|_| NO_LINK)?;
-    let grants = links::find(tx, group, &subject).ok_or(NO_LINK)?.grant_ids();
-    Ok(tx.revoke(group, &grants)?)
+    let before = View::clone(tx);
+    revoke(tx, group, &links::find(&before, group, &subject).ok_or(NO_LINK)?)
 }
 
 /// Removes the oldest link with this `cn`, whatever its provider.
 pub(crate) fn remove_by_cn(tx: &mut Transaction, group: ScopeId, cn: &str) -> Result<(), Error> {
-    let grants = links::find_by_cn(tx, group, cn).ok_or(NO_LINK)?.grant_ids();
-    Ok(tx.revoke(group, &grants)?)
+    let before = View::clone(tx);
+    revoke(tx, group, &links::find_by_cn(&before, group, cn).ok_or(NO_LINK)?)
+}
+
+/// Revokes a link's grants, and remembers their terms in case the client adds it again.
+fn revoke(tx: &mut Transaction, group: ScopeId, link: &Link<'_>) -> Result<(), Error> {
+    let roles = link.terms_by_role(tx);
+    tx.revoke(group, &link.grant_ids())?;
+    let Some(name) = link.address().as_ref().map(RemovedLink::name) else { return Ok(()) };
+    if roles.iter().all(|role| role.terms.is_empty()) {
+        tx.remove_record::<RemovedLink>(Anchor::Scope(group), &name)?;
+    } else {
+        let removed = RemovedLink { removed_at: tx.now(), roles };
+        tx.put_record(Anchor::Scope(group), &name, &removed)?;
+    }
+    Ok(())
+}
+
+/// Gives a new link the terms of the one that was just deleted at its address, if there was one.
+fn restore_terms(tx: &mut Transaction, group: ScopeId, subject: &Subject, role: RoleId) -> Result<(), Error> {
+    let name = RemovedLink::name(subject);
+    let Some(removed) = tx.record::<RemovedLink>(Anchor::Scope(group), &name) else { return Ok(()) };
+    if let Some(terms) = removed.terms_for(role, tx.now()) {
+        if let Some(until) = terms.until.filter(|until| *until <= tx.now()) {
+            return Err(Error::Conflict(format!("This link lasted until {}, and has ended", format_until(until))));
+        }
+        tx.set_terms_for(group, subject, role, &terms)?;
+    }
+    Ok(tx.remove_record::<RemovedLink>(Anchor::Scope(group), &name)?)
 }
 
 /// The member role that the link names, or else the built-in role of its level.

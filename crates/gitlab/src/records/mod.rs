@@ -8,6 +8,7 @@ mod deletion;
 mod hook;
 mod profile;
 mod project;
+mod removed_link;
 mod settings;
 
 pub(crate) use attribute::Attribute;
@@ -16,6 +17,7 @@ pub(crate) use deletion::Deletion;
 pub(crate) use hook::{HOOK_SETTINGS, Hook};
 pub(crate) use profile::{GROUP_SETTINGS, Profile, Visibility};
 pub(crate) use project::{PROJECT_SETTINGS, Project};
+pub(crate) use removed_link::{RemovedLink, RoleTerms};
 use rolebridge_core::{Error, View};
 pub(crate) use settings::{SettingKind, Settings, SettingsTable};
 
@@ -26,5 +28,6 @@ pub(crate) fn check_readable(view: &View) -> Result<(), Error> {
     view.check_records::<Avatar>()?;
     view.check_records::<Project>()?;
     view.check_records::<Hook>()?;
+    view.check_records::<RemovedLink>()?;
     view.check_records::<Deletion>()
 }

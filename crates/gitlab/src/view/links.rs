@@ -14,6 +14,7 @@ use rolebridge_core::{
 use serde::Serialize;
 
 use crate::NAME;
+use crate::records::RoleTerms;
 
 /// All the shown grants to one directory group, or one filter, in one scope.
 #[derive(Serialize)]
@@ -23,6 +24,8 @@ pub(crate) struct Link<'a> {
     provider: &'a str,
     filter: Option<&'a str>,
     member_role_id: Option<RoleId>,
+    #[serde(skip)]
+    shown_role: RoleId,
     #[serde(skip)]
     source: GroupGrants<'a>,
 }
@@ -43,8 +46,29 @@ impl<'a> Link<'a> {
             provider: provider_of(view, subject),
             filter: is_filter.then_some(text),
             member_role_id: (!role.is_built_in()).then_some(role.id),
+            shown_role: role.id,
             source,
         })
+    }
+
+    /// The `cn` or the filter with its provider, as a client would send them.
+    pub(crate) fn address(&self) -> Option<Subject> {
+        let subject = match self.cn {
+            Some(cn) => Subject::new(SubjectKind::Name, cn),
+            None => Subject::new(SubjectKind::Filter, self.filter?),
+        };
+        subject.and_then(|subject| subject.with_provider(Some(self.provider))).ok()
+    }
+
+    /// The terms of each role that the link stands for. The role that it shows comes first.
+    pub(crate) fn terms_by_role(&self, view: &View) -> Vec<RoleTerms> {
+        let mut roles = self.source.roles();
+        roles.sort_by_key(|role| *role != self.shown_role);
+        let with_terms = |role| {
+            let terms = view.terms_of_longest(self.source.grants().filter(|grant| grant.role == role));
+            RoleTerms { role, terms: terms.cloned().unwrap_or_default() }
+        };
+        roles.into_iter().map(with_terms).collect()
     }
 
     pub(crate) fn grant_ids(&self) -> Vec<GrantId> {

@@ -115,7 +115,11 @@ impl Revert {
     }
 }
 
-fn reverted_text(Reverted { reverted, revision, impact, .. }: &Reverted) -> String {
-    let done = format!("Revision {reverted} is undone (revision {revision}).");
-    if impact.total == 0 { done } else { format!("{done}\n\n{}", plan_text::impact(impact)) }
+fn reverted_text(Reverted { reverted, revision, impact, warnings, .. }: &Reverted) -> String {
+    let mut paragraphs = vec![format!("Revision {reverted} is undone (revision {revision}).")];
+    paragraphs.extend(warnings.iter().map(printable));
+    if impact.total > 0 {
+        paragraphs.push(plan_text::impact(impact));
+    }
+    paragraphs.join("\n\n")
 }

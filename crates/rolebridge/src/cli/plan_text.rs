@@ -1,7 +1,8 @@
 //! The plan of an import, an export or a push, as text.
 
 use rolebridge_admin::types::{
-    AccessCheck, Action, Effect, FullPlan, Impact, MigrationReport, NotCarried, Outcome, PlannedChange, Thing,
+    AccessCheck, Action, Effect, FullPlan, Impact, MigrationReport, NotCarried, Outcome, PlannedChange, PlannedTerms,
+    Thing,
 };
 
 use super::members_text;
@@ -16,6 +17,9 @@ pub(super) fn report(report: &MigrationReport) -> String {
         Some(members) => changes("Changes", "MEMBER", &plan.plan.changes, members.changes_total),
         None => changes("Changes", "GROUP", &plan.plan.changes, plan.plan.changes.len()),
     }];
+    if !plan.terms.is_empty() {
+        paragraphs.push(terms(&plan.terms));
+    }
     paragraphs.extend(plan.impact.iter().filter(|_| has_changes).map(impact));
     paragraphs.push(caveats(plan));
     if !report.not_taken.is_empty() {
@@ -113,6 +117,13 @@ fn changes(heading: &str, who: &str, changes: &[PlannedChange], total: usize) ->
         body.push(format!("The list stops after {} changes.", changes.len()));
     }
     section(heading, total, "none", &body)
+}
+
+fn terms(terms: &[PlannedTerms]) -> String {
+    let rows = terms.iter().map(|item| {
+        [item.scope.clone(), group_name(&item.group), item.role.clone(), item.until_text(), item.reason_text()]
+    });
+    section("Ends and reasons", terms.len(), "none", &[table(["SCOPE", "GROUP", "ROLE", "UNTIL", "REASON"], rows, "")])
 }
 
 fn with_detail(line: String, detail: &str) -> String {

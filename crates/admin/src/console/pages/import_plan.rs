@@ -1,7 +1,7 @@
 //! An import's plan, with the same parts as the command prints: changes, not carried, and people affected.
 
 use maud::{Markup, html};
-use rolebridge_core::plan::{AccessCheck, Action, Difference, Effect, NotCarried, PlannedChange, Thing};
+use rolebridge_core::plan::{AccessCheck, Action, Difference, Effect, NotCarried, PlannedChange, PlannedTerms, Thing};
 use rolebridge_gateway::migrate::MigrationReport;
 
 use super::import_words::for_the_form;
@@ -34,6 +34,10 @@ pub(super) fn page(
             @for warning in &report.plan.warnings { (blocks::notice(Tone::Warning, for_the_form(warning))) }
             h2 { "Changes" }
             (changes(fields, &plan.changes))
+            @if !report.plan.terms.is_empty() {
+                h2 { "Ends and reasons" }
+                (terms(fields, &report.plan.terms))
+            }
             @if let Some(impact) = report.plan.impact.as_ref().filter(|_| !plan.changes.is_empty()) {
                 @let paging = Paging::new(fields, "impact", impact.people.len());
                 (impact::section(request, impact, &paging, "Everyone keeps the roles that they hold now."))
@@ -82,6 +86,18 @@ fn changes(fields: &Fields, changes: &[PlannedChange]) -> Markup {
     html! {
         p { (totals.join(", ")) "." }
         (blocks::table(["Action", "What", "Role", "Scope"], paging.slice(changes).map(change_row)))
+        (paging.buttons())
+    }
+}
+
+fn terms(fields: &Fields, terms: &[PlannedTerms]) -> Markup {
+    let paging = Paging::new(fields, "terms", terms.len());
+    let rows = paging.slice(terms).map(|item| {
+        let (group, role) = (names::subject(&item.group, None), names::role(&item.role));
+        [group, role, html! { (item.scope) }, html! { (item.until_text()) }, html! { bdi { (item.reason_text()) } }]
+    });
+    html! {
+        (blocks::table(["Group", "Role", "Scope", "Until", "Reason"], rows))
         (paging.buttons())
     }
 }

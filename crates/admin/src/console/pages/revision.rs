@@ -6,6 +6,7 @@ use rolebridge_gateway::{HistoryEntry, HistoryQuery, LONG_READS};
 
 use super::history;
 use crate::console::form::Form;
+use crate::console::html::blocks::Tone;
 use crate::console::html::paging::{PAGE_SIZE, Paging};
 use crate::console::html::{Page, PageResult, Section, blocks, impact, inputs, wording};
 use crate::console::page_request::PageRequest;
@@ -57,13 +58,14 @@ pub(super) fn preview(request: &PageRequest) -> PageResult {
     let title = format!("Revert revision {number}?");
     let PageRequest { permit, services, .. } = request;
     let outcome = request
-        .block_on(services.history.preview_revert(permit, number))
-        .and_then(|outcome| services.sync.evaluate_new_filters(permit, outcome));
+        .block_on(services.history.preview_revert_with_warnings(permit, number))
+        .and_then(|(warnings, outcome)| Ok((warnings, services.sync.evaluate_new_filters(permit, outcome)?)));
     let body = html! {
         (blocks::heading(&title, "These changes are undone by a new revision. Tokens are never touched.", ""))
         (changes(request, &entry, "changes"))
         @match outcome {
-            Ok(outcome) => {
+            Ok((warnings, outcome)) => {
+                @for warning in &warnings { (blocks::notice(Tone::Warning, warning)) }
                 (impact::preview(request, &outcome, "Everyone keeps the roles that they hold now."))
                 (inputs::decision(request, "/revision/revert", request.query.pick(&["number"]), html! {
                     button.danger { "Revert revision " (number) }

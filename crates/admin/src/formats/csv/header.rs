@@ -9,6 +9,8 @@ const SEPARATORS: [char; 4] = [',', ';', '\t', '|'];
 const MOST_TITLE_LINES: usize = 50;
 /// How much of the text one row of headings may take up.
 const LONGEST_HEADER: usize = 16 << 10;
+/// The headings of the column for ends, as [`letters_of`] gives them.
+const UNTIL_HEADINGS: [&str; 3] = ["until", "validuntil", "accessuntil"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Meaning {
@@ -91,6 +93,8 @@ pub(super) struct Columns {
     pub(super) role: usize,
     pub(super) scope: Option<usize>,
     pub(super) provider: Option<usize>,
+    pub(super) until: Option<usize>,
+    pub(super) reason: Option<usize>,
 }
 
 /// Whether a row below the headings is headings too.
@@ -107,7 +111,7 @@ impl Columns {
     }
 
     pub(super) fn reads(&self, position: usize) -> bool {
-        self.positions().contains(&Some(position))
+        self.positions().contains(&Some(position)) || [self.until, self.reason].contains(&Some(position))
     }
 
     /// A group may be called `group`, so a row counts as headings only if every cell that is read is one.
@@ -173,15 +177,29 @@ impl<'a> Header<'a> {
 
     pub(super) fn columns(&self) -> Result<Columns, Vec<Fault>> {
         let mut faults = Vec::new();
-        let [group, role, scope, provider] = Meaning::ALL.map(|meaning| {
-            self.column_for(meaning).unwrap_or_else(|reason| {
+        let mut or_fault = |column: Result<Option<usize>, String>| {
+            column.unwrap_or_else(|reason| {
                 faults.push(Fault::new(self.line, reason));
                 None
             })
-        });
+        };
+        let [group, role, scope, provider] = Meaning::ALL.map(|meaning| or_fault(self.column_for(meaning)));
+        let until = or_fault(self.column_called("until", &UNTIL_HEADINGS));
+        let reason = or_fault(self.column_called("reason", &["reason"]));
         match (group, role) {
-            (Some(group), Some(role)) if faults.is_empty() => Ok(Columns { group, role, scope, provider }),
+            (Some(group), Some(role)) if faults.is_empty() => {
+                Ok(Columns { group, role, scope, provider, until, reason })
+            }
             _ => Err(faults),
+        }
+    }
+
+    /// A column that a file need not have.
+    fn column_called(&self, name: &str, keys: &[&str]) -> Result<Option<usize>, String> {
+        let mut fitting = self.headings.iter().filter(|heading| keys.contains(&heading.key.as_str()));
+        match (fitting.next(), fitting.next()) {
+            (only, None) => Ok(only.map(|heading| heading.position)),
+            _ => Err(format!("the column {name} is there twice")),
         }
     }
 

@@ -1,15 +1,18 @@
-//! One grant in each row: `group`, `role`, `scope` and `provider`. An import also takes an `.xlsx` workbook.
+//! One grant in each row: `group`, `role`, `scope`, `provider`, `until` and `reason`.
+//!
+//! An import also takes an `.xlsx` workbook.
 
 pub(super) mod cell;
 mod header;
 mod read;
 mod rows;
+mod terms;
 mod unused_column;
 mod values;
 mod workbook;
 
-use rolebridge_core::plan::{Export, Product, ProductRole, Reading, Remarks, RoleKind, WantedScope};
-use rolebridge_core::{Level, Role, ScopeNode, Subject, SubjectKind, View};
+use rolebridge_core::plan::{Export, Mapping, Product, ProductRole, Reading, Remarks, RoleKind, WantedScope};
+use rolebridge_core::{Level, Role, ScopeNode, Subject, SubjectKind, View, format_until};
 use rolebridge_gateway::Surface;
 use rolebridge_gateway::migrate::{Fault, File, Format};
 
@@ -21,6 +24,10 @@ impl Product for Csv {
     }
 
     fn has_tree(&self) -> bool {
+        true
+    }
+
+    fn keeps_terms(&self) -> bool {
         true
     }
 
@@ -87,13 +94,21 @@ impl Format for Csv {
     }
 
     fn write(&self, _: &View, export: &Export<'_>) -> String {
-        let rows = export.mappings.iter().map(|mapping| {
-            let subject = &mapping.subject;
-            [&mapping.place, subject.text(), &mapping.role.name, subject.provider().unwrap_or_default()]
+        let mut mappings: Vec<_> = export.mappings_with_terms().collect();
+        mappings.sort_unstable_by_key(|(Mapping { place, subject, role, .. }, _)| {
+            (place, subject.text(), &role.name, subject.provider())
         });
-        let mut rows: Vec<_> = rows.collect();
-        rows.sort_unstable();
-        let rows = rows.into_iter().map(|[scope, group, role, provider]| cell::row(&[group, role, scope, provider]));
-        std::iter::once(cell::row(&["group", "role", "scope", "provider"])).chain(rows).collect()
+        // The last two columns are there only if a grant needs them.
+        let has_terms = mappings.iter().any(|(_, terms)| !terms.is_empty());
+        let row = |grant: [&str; 4], terms: [&str; 2]| {
+            if has_terms { cell::row(&[&grant[..], &terms].concat()) } else { cell::row(&grant) }
+        };
+        let mut text = row(["group", "role", "scope", "provider"], ["until", "reason"]);
+        for (Mapping { place, subject, role, .. }, terms) in mappings {
+            let until = terms.until.map(format_until).unwrap_or_default();
+            let grant = [subject.text(), &role.name, place, subject.provider().unwrap_or_default()];
+            text += &row(grant, [&until, terms.reason.as_deref().unwrap_or_default()]);
+        }
+        text
     }
 }

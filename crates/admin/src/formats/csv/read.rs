@@ -3,14 +3,14 @@
 use std::collections::BTreeSet;
 
 use foldhash::HashMap;
-use rolebridge_core::plan::{ImportSize, Mapping, ProductRole, Reading, Remarks, WantedScope};
-use rolebridge_core::{Error, SubjectKind};
+use rolebridge_core::plan::{ImportSize, Mapping, ProductRole, Reading, Remarks, StatedTerms, WantedScope};
+use rolebridge_core::{Error, GrantTerms, SubjectKind};
 use rolebridge_gateway::migrate::{Fault, File};
 
 use super::header::{Columns, Header, LaterHeadings};
 use super::rows::Row;
-use super::unused_column::UnusedColumn;
-use super::values;
+use super::unused_column::{UnusedColumn, is_refusal};
+use super::{terms, values};
 use crate::grant_spec::DEFAULT_SCOPE;
 
 const MOST_LINES_NAMED: usize = 10;
@@ -28,6 +28,7 @@ pub(super) fn read(file: File<'_>, remarks: &mut Remarks) -> Result<Reading, Vec
         columns,
         roles: HashMap::default(),
         reading: Reading::default(),
+        terms: StatedTerms::default(),
         size: ImportSize::default(),
         faults: Vec::new(),
         lines_without_scope: Vec::new(),
@@ -54,6 +55,7 @@ struct RowReader<'a> {
     /// What each text in the role column means, worked out once.
     roles: HashMap<String, Result<Vec<ProductRole>, Error>>,
     reading: Reading,
+    terms: StatedTerms,
     size: ImportSize,
     faults: Vec<Fault>,
     lines_without_scope: Vec<usize>,
@@ -92,24 +94,35 @@ impl<'a> RowReader<'a> {
         let path = path.unwrap_or(self.default_scope());
         let scope = values::refuse_placeholder(path).and_then(|()| WantedScope::at(path));
 
-        match (subject, roles, scope) {
-            (Ok(subject), Ok(roles), Ok(scope)) => {
+        match (subject, roles, scope, self.terms_in(row)) {
+            (Ok(subject), Ok(roles), Ok(scope), Ok(terms)) => {
                 if subject.kind() == SubjectKind::Name && subject.text() != group {
                     self.domain_notes.insert(format!("{group} is read as the group {subject}."));
                 }
                 for role in roles {
                     let mapping = Mapping::new(&scope.path, subject.clone(), role).at_line(Some(row.line));
-                    if let Err(error) = self.size.add(&mapping) {
+                    if let Err(error) = self.size.add_with_terms(&mapping, &terms) {
                         return self.faults.push(Fault::new(row.line, error));
                     }
-                    self.reading.mappings.push(mapping);
+                    self.terms.add(&mut self.reading, mapping, terms.clone());
                 }
             }
-            (subject, roles, scope) => {
-                let errors = [subject.err(), roles.err(), scope.err()].into_iter().flatten();
+            (subject, roles, scope, terms) => {
+                let errors = [subject.err(), roles.err(), scope.err(), terms.err()].into_iter().flatten();
                 self.faults.extend(errors.map(|error| Fault::new(row.line, error)));
             }
         }
+    }
+
+    fn terms_in(&self, row: &Row) -> Result<GrantTerms, Error> {
+        let [until, reason] = [self.columns.until, self.columns.reason].map(|at| at.map_or("", |at| row.text(at)));
+        // An export has both columns, and must read back whatever its reasons are.
+        if self.columns.until.is_none() && is_refusal(reason) {
+            return Err(Error::Invalid(format!(
+                "the reason is {reason:?}, and an import grants every row: delete the row"
+            )));
+        }
+        terms::read(until, reason)
     }
 
     /// Without quotes, the commas of a DN push its parts into the next columns.
@@ -141,6 +154,9 @@ impl<'a> RowReader<'a> {
             remarks.notes.push(format!("The text above the headings, which are on line {line}, was passed over."));
         }
         remarks.notes.extend(self.domain_notes);
+        remarks.terms = self.terms;
+        remarks.terms.can_state_ends = self.columns.until.is_some();
+        remarks.terms.can_state_reasons = self.columns.reason.is_some();
         if self.faults.is_empty() { Ok(self.reading) } else { Err(self.faults) }
     }
 

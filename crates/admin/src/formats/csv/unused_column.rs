@@ -33,6 +33,10 @@ fn is_in(list: &str, word: &str) -> bool {
     list.split(' ').any(|listed| listed == word)
 }
 
+pub(super) fn is_refusal(cell: &str) -> bool {
+    is_in(REFUSALS, &cell.to_lowercase())
+}
+
 fn has_word_in(list: &str, text: &str) -> bool {
     text.to_lowercase().split(|c: char| !c.is_alphanumeric()).any(|word| is_in(list, word))
 }
@@ -73,7 +77,8 @@ impl<'a> UnusedColumn<'a> {
             return Err(fault);
         }
         let is_an_end = has_part_in(END_HEADINGS, &self.heading.key);
-        let effect = if is_an_end { ", so these grants will not end by themselves" } else { "" };
+        let effect =
+            if is_an_end { ", so these grants will not end by themselves: call it until if they should" } else { "" };
         Ok(self.first_value.map(|_| format!("The column {name} was passed over{effect}.")))
     }
 
@@ -111,7 +116,7 @@ impl<'a> UnusedColumn<'a> {
         let is_other_action = is_in(ACTION_HEADINGS, key) && !has_word_in(GRANTING_ACTIONS, cell);
         let is_doubt =
             has_part_in(DECISION_HEADINGS, key) && (has_word_in(DOUBTS, cell) || has_word_in(REFUSALS, cell));
-        is_in(REFUSALS, cell) || is_other_action || is_doubt
+        is_refusal(cell) || is_other_action || is_doubt
     }
 
     fn names_another_scope(&self, view: &View, columns: &Columns, row: &Row, cell: &str) -> bool {

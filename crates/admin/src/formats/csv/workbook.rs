@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, Cursor, Read};
+use std::ops::Range;
 
-use calamine::{Data, DataRef, Dimensions, Reader, SheetType, SheetVisible, Xlsx};
+use calamine::{Data, DataRef, Dimensions, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx};
 use rolebridge_core::plan::Remarks;
 
 use super::header::Header;
@@ -16,6 +17,8 @@ const OLD_OFFICE_START: &[u8] = b"\xD0\xCF\x11\xE0";
 /// A few kilobytes can unpack to gigabytes, so both what is unpacked and the text made of it have this limit.
 const MOST_BYTES: usize = 64 << 20;
 const MOST_ROWS: u32 = 1 << 20;
+/// From 1927 to the end of 9999, counted from 1900.
+const DAYS_OF_A_DATE: Range<f64> = 10_000.0..2_958_466.0;
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
@@ -179,7 +182,22 @@ impl Cells {
 
 /// The lines of one cell become a list, so that a row stays on one line.
 fn text_of(value: &DataRef<'_>) -> String {
+    if let DataRef::DateTime(date) = value
+        && let Some(text) = date_text(date)
+    {
+        return text;
+    }
     let text = Data::from(value.clone()).to_string();
     let lines: Vec<_> = text.lines().filter(|line| !line.trim().is_empty()).collect();
     lines.join("; ")
+}
+
+/// A date cell holds a count of days. A small one is rather a number, such as a level, in a date's format.
+fn date_text(date: &ExcelDateTime) -> Option<String> {
+    if !date.is_datetime() || !DAYS_OF_A_DATE.contains(&date.as_f64()) {
+        return None;
+    }
+    let (year, month, day, hour, minute, second, _) = date.to_ymd_hms_milli();
+    let day = format!("{year}-{month:02}-{day:02}");
+    Some(if [hour, minute, second] == [0; 3] { day } else { format!("{day} {hour:02}:{minute:02}:{second:02}") })
 }

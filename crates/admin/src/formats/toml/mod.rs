@@ -3,7 +3,7 @@
 mod read;
 mod write;
 
-use rolebridge_core::plan::{Export, Product, ProductRole, Reading, RoleKind, WantedScope};
+use rolebridge_core::plan::{Export, Product, ProductRole, Reading, Remarks, RoleKind, WantedScope};
 use rolebridge_core::{Role, ScopeNode, Subject, View};
 use rolebridge_gateway::migrate::{Fault, File, Format};
 
@@ -21,6 +21,10 @@ impl Product for Toml {
     }
 
     fn is_verbatim(&self) -> bool {
+        true
+    }
+
+    fn keeps_terms(&self) -> bool {
         true
     }
 
@@ -64,7 +68,11 @@ impl Format for Toml {
     }
 
     fn read(&self, file: File<'_>) -> Result<Reading, Vec<Fault>> {
-        read::read(file)
+        self.examine(file, &mut Remarks::default())
+    }
+
+    fn examine(&self, file: File<'_>, remarks: &mut Remarks) -> Result<Reading, Vec<Fault>> {
+        read::read(file, remarks)
     }
 
     fn write(&self, view: &View, export: &Export<'_>) -> String {

@@ -2,18 +2,23 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use rolebridge_core::plan::{ImportSize, Mapping, ProductRole, Reading, RoleKind, WantedScope};
-use rolebridge_core::{Level, Role, RolePermission, ScopeId, Subject, SubjectKind, limits};
+use rolebridge_core::plan::{ImportSize, Mapping, ProductRole, Reading, Remarks, RoleKind, StatedTerms, WantedScope};
+use rolebridge_core::{
+    GrantTerms, Level, Role, RolePermission, ScopeId, Subject, SubjectKind, limits, parse_fixed_until,
+};
 use rolebridge_gateway::migrate::{Fault, File, TomlFile, TomlPart, TomlTable};
 use serde::Deserialize;
 use serde::de::value::{Error as WordError, StrDeserializer};
 
 /// A grant may come before the role that it names, so there are two passes. Each holds one part of the file at a time.
-pub(super) fn read(file: File<'_>) -> Result<Reading, Vec<Fault>> {
+pub(super) fn read(file: File<'_>, remarks: &mut Remarks) -> Result<Reading, Vec<Fault>> {
     let parts = TomlPart::split(file.text);
     let mut reader = Reader::default();
     let mut faults = read_parts(&parts, |root| reader.add_definitions(root))?;
     faults.extend(read_parts(&parts, |root| reader.add_grants(root, file))?);
+    remarks.terms = reader.terms;
+    remarks.terms.can_state_ends = true;
+    remarks.terms.can_state_reasons = true;
     if faults.is_empty() { Ok(reader.reading) } else { Err(faults) }
 }
 
@@ -39,6 +44,7 @@ fn read_parts(parts: &[TomlPart<'_>], mut read: impl FnMut(TomlTable<'_>)) -> Re
 #[derive(Default)]
 struct Reader {
     reading: Reading,
+    terms: StatedTerms,
     /// In lower case.
     paths: BTreeSet<String>,
     role_names: BTreeSet<String>,
@@ -72,9 +78,9 @@ impl Reader {
             if self.size.is_too_large() {
                 return;
             }
-            if let Some(mapping) = grant(table, file, &self.role_names) {
-                table.check("", self.size.add(&mapping));
-                self.reading.mappings.push(mapping);
+            if let (Some(mapping), Some(terms)) = (grant(table, file, &self.role_names), terms(table)) {
+                table.check("", self.size.add_with_terms(&mapping, &terms));
+                self.terms.add(&mut self.reading, mapping, terms);
             }
         }
     }
@@ -146,7 +152,7 @@ fn aliases(owner: TomlTable<'_>) -> BTreeMap<String, String> {
 }
 
 fn grant(table: TomlTable<'_>, file: File<'_>, described_roles: &BTreeSet<String>) -> Option<Mapping> {
-    allow_only(table, &["scope", "group", "kind", "provider", "role", "dialect"]);
+    allow_only(table, &["scope", "group", "kind", "provider", "role", "until", "reason", "dialect"]);
     let path = table.text("scope").or(file.scope).unwrap_or("main");
     let scope = table.check("scope", WantedScope::at(path.trim()));
     let subject = subject(table);
@@ -157,6 +163,11 @@ fn grant(table: TomlTable<'_>, file: File<'_>, described_roles: &BTreeSet<String
     }
     let mapping = Mapping::new(&scope?.path, subject?, ProductRole::new(&role?, RoleKind::Apart));
     Some(Mapping { writer: dialect.map(Into::into), ..mapping.at_line(Some(table.line)) })
+}
+
+fn terms(grant: TomlTable<'_>) -> Option<GrantTerms> {
+    let until = grant.date("until").and_then(|text| grant.check("until", parse_fixed_until(&text)));
+    grant.check("reason", GrantTerms::new(until, grant.text("reason")))
 }
 
 fn subject(grant: TomlTable<'_>) -> Option<Subject> {

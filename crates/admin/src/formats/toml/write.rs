@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use rolebridge_core::plan::{Export, Mapping, Product};
-use rolebridge_core::{Role, ScopeNode, Subject, View};
+use rolebridge_core::{GrantTerms, Role, ScopeNode, Subject, View, format_until};
 use rolebridge_gateway::migrate::toml_string;
 
 use super::Toml;
@@ -17,13 +17,13 @@ pub(super) fn write(view: &View, export: &Export<'_>) -> String {
     let known = view.roles().filter(|role| view.limit().is_none() || granted.contains(&role.name));
     let mut roles: Vec<_> = known.chain(&new).collect();
     roles.sort_by_key(|role| &role.name);
-    let mut mappings: Vec<_> = export.mappings.iter().collect();
-    mappings.sort_by_key(|Mapping { place, subject, role, writer, .. }| {
+    let mut mappings: Vec<_> = export.mappings_with_terms().collect();
+    mappings.sort_by_key(|(Mapping { place, subject, role, writer, .. }, _)| {
         (place, subject.text(), subject.kind(), subject.provider(), &role.name, writer)
     });
     let mut tables: Vec<_> = export.places().map(|(path, node)| scope(path, node)).collect();
     tables.extend(roles.into_iter().map(role));
-    tables.extend(mappings.into_iter().map(grant));
+    tables.extend(mappings.into_iter().map(|(mapping, terms)| grant(mapping, terms)));
     tables.join("\n")
 }
 
@@ -58,7 +58,7 @@ fn role(role: &Role) -> String {
     table("role", values)
 }
 
-fn grant(Mapping { place, subject, role, writer, .. }: &Mapping) -> String {
+fn grant(Mapping { place, subject, role, writer, .. }: &Mapping, terms: &GrantTerms) -> String {
     let is_evident = Subject::parse(subject.text()).is_ok_and(|read| read.kind() == subject.kind());
     let values = [
         ("scope", Some(toml_string(place))),
@@ -66,6 +66,8 @@ fn grant(Mapping { place, subject, role, writer, .. }: &Mapping) -> String {
         ("kind", (!is_evident).then(|| serde_json::json!(subject.kind()).to_string())),
         ("provider", subject.provider().map(toml_string)),
         ("role", Some(toml_string(&role.name))),
+        ("until", terms.until.map(|until| toml_string(&format_until(until)))),
+        ("reason", terms.reason.as_deref().map(toml_string)),
         ("dialect", writer.as_deref().filter(|writer| *writer != Toml.dialect()).map(toml_string)),
     ];
     table("grant", values)

@@ -7,7 +7,7 @@ use foldhash::HashSet;
 
 use crate::paths::ancestors;
 use crate::plan::mapping::WantedScope;
-use crate::{Error, Grant, GrantId, Role, ScopeId, Segment, Subject, Transaction, View};
+use crate::{Error, Grant, GrantId, GrantTerms, Role, ScopeId, Segment, Subject, Transaction, View};
 
 /// What an import does to the store. It is planned on one view, and applied to a later one.
 #[derive(Clone, Debug, Default)]
@@ -20,6 +20,7 @@ pub struct Edits {
     pub(super) stock_roles: HashSet<String>,
     pub(super) revoked: Vec<RevokedGrant>,
     pub(super) granted: Vec<NewGrant>,
+    pub(super) new_terms: Vec<NewTerms>,
     /// The paths of the scopes that the plan looked at.
     pub(super) examined: Vec<String>,
 }
@@ -37,6 +38,36 @@ pub(super) struct NewGrant {
     pub(super) role_name: String,
     pub(super) subject: Subject,
     pub(super) dialect: Arc<str>,
+    /// `None` if the source says nothing of them.
+    pub(super) terms: Option<GrantTerms>,
+}
+
+impl NewGrant {
+    fn apply(&self, tx: &mut Transaction) -> Result<(), Error> {
+        let scope = tx.scope_at(&self.scope_path)?.id;
+        let role = tx.role_named(&self.role_name)?.id;
+        tx.grant_as(self.dialect.clone(), scope, &self.subject, &[role])?;
+
+        // A store without terms has none that the grant could have inherited.
+        let Some(terms) = self.terms.as_ref().filter(|terms| !(terms.is_empty() && tx.state.terms.is_empty())) else {
+            return Ok(());
+        };
+        let made = tx.grants_for(scope, &self.subject).into_iter().find(|grant| {
+            grant.role == role && grant.dialect == self.dialect && grant.subject.is_spelled_like(&self.subject)
+        });
+        match made.map(|grant| grant.id) {
+            Some(id) => tx.set_terms(scope, id, terms.clone()),
+            None => Err(Error::Invalid(format!("the grant to {} was not made", self.subject))),
+        }
+    }
+}
+
+/// Other terms for a grant that stays.
+#[derive(Clone, Debug)]
+pub(super) struct NewTerms {
+    pub(super) scope: ScopeId,
+    pub(super) grant: GrantId,
+    pub(super) terms: GrantTerms,
 }
 
 impl Edits {
@@ -48,12 +79,13 @@ impl Edits {
                 && self.examined_grants(then) == self.examined_grants(now))
     }
 
-    /// The grants in the examined scopes and above them.
-    fn examined_grants<'a>(&self, view: &'a View) -> Vec<&'a Arc<Grant>> {
+    /// The grants in the examined scopes and above them, with their terms.
+    fn examined_grants<'a>(&self, view: &'a View) -> Vec<(&'a Arc<Grant>, Option<&'a GrantTerms>)> {
         let paths = self.examined.iter().flat_map(|path| ancestors(path).chain([path.as_str()]));
         let mut seen = HashSet::default();
         let scopes = paths.filter_map(|path| view.state.scopes.at(path)).filter(|scope| seen.insert(scope.id));
-        scopes.flat_map(|scope| view.state.grants.in_scope(scope.id)).collect()
+        let grants = scopes.flat_map(|scope| view.state.grants.in_scope(scope.id));
+        grants.map(|grant| (grant, view.terms_of(grant))).collect()
     }
 
     /// Makes the edits in a transaction.
@@ -63,10 +95,11 @@ impl Edits {
         for revoked in &self.revoked {
             tx.revoke(revoked.scope, &[revoked.grant])?;
         }
+        for new in &self.new_terms {
+            tx.set_terms(new.scope, new.grant, new.terms.clone())?;
+        }
         for grant in &self.granted {
-            let scope = tx.scope_at(&grant.scope_path)?.id;
-            let role = tx.role_named(&grant.role_name)?.id;
-            tx.grant_as(grant.dialect.clone(), scope, &grant.subject, &[role])?;
+            grant.apply(tx)?;
         }
 
         // Last: a scope that is marked for deletion takes no grants, and each alias must have been freed first.

@@ -1,5 +1,7 @@
 //! Which grants an import adds, replaces and prunes.
 
+use std::cmp::Reverse;
+
 use foldhash::{HashMap, HashSet};
 
 use super::edits::{NewGrant, RevokedGrant};
@@ -8,7 +10,7 @@ use crate::plan::context::PlanContext;
 use crate::plan::diff::{Addition, HasRole, Replacement, diff};
 use crate::plan::mapping::{Mapping, ProductRole};
 use crate::plan::report::{Action, PlannedChange, Thing, examples};
-use crate::{Error, Grant, GrantId, Role, ScopeNode};
+use crate::{Error, Grant, GrantId, GrantTerms, Role, ScopeNode};
 
 #[derive(Default)]
 pub(super) struct GrantChanges {
@@ -153,11 +155,16 @@ impl Planner<'_> {
         pruned
     }
 
-    /// A format that describes the store itself keeps every spelling of a group.
+    /// A format that describes the store itself keeps every spelling of a group. Any other keeps the longest.
     fn spell_out<'g>(&self, addition: Addition<'g, WantedGrant>) -> Vec<NewOrChanged<'g>> {
         let mut spellings = vec![addition.wanted];
+        spellings.extend(addition.duplicates);
         if self.context.product.is_verbatim() {
-            spellings.extend(addition.duplicates);
+            // Where two of them are one grant, the terms that are set last stay.
+            spellings.sort_by_key(|wanted| wanted.terms.precedence());
+        } else {
+            spellings.sort_by_key(|wanted| Reverse(wanted.terms.precedence()));
+            spellings.truncate(1);
         }
         spellings.into_iter().map(|wanted| Replacement { old: Vec::new(), wanted }).collect()
     }
@@ -198,7 +205,7 @@ impl Planner<'_> {
     }
 
     fn grant(&mut self, change: &NewOrChanged<'_>) {
-        let WantedGrant { mapping, scope_path, role_name } = change.wanted;
+        let WantedGrant { mapping, scope_path, role_name, .. } = change.wanted;
         let mut old_roles: Vec<_> = change.old.iter().map(|old| old.our_role.name.as_str()).collect();
         old_roles.dedup();
         let was = if old_roles.is_empty() { None } else { Some(old_roles.join(", ")) };
@@ -211,11 +218,22 @@ impl Planner<'_> {
             self.revoke(old);
         }
         self.result.granted.push(NewGrant {
+            terms: self.terms_of_new(change),
             scope_path: scope_path.clone(),
             role_name: role_name.clone(),
             subject: mapping.subject.clone(),
             dialect: mapping.writer.clone().unwrap_or_else(|| self.context.product.dialect().into()),
         });
+    }
+
+    /// A source that has no ends cannot take one away by changing the level.
+    fn terms_of_new(&self, change: &NewOrChanged<'_>) -> Option<GrantTerms> {
+        if self.context.product.keeps_terms() {
+            return Some(change.wanted.terms.clone());
+        }
+        let has_it_already = !self.grants_giving(change.old.first()?.scope, &change.wanted.mapping).is_empty();
+        let replaced = self.context.view.terms_of_longest(change.old.iter().map(|old| old.grant));
+        replaced.filter(|_| !has_it_already).map(GrantTerms::without_reason)
     }
 
     fn prune(&mut self, old: &ExistingGrant<'_>) {

@@ -3,7 +3,8 @@
 //! 1. `definitions.rs` takes over the scopes and roles that the source describes.
 //! 2. `wanted.rs` finds a scope and a role for each mapping, or says why it is not carried.
 //! 3. `grants.rs` compares those with the grants that are there.
-//! 4. The caller previews the [`Edits`], and [`Import::finish_with`] finds the people affected from that preview.
+//! 4. `terms.rs` compares their ends and reasons.
+//! 5. The caller previews the [`Edits`], and [`Import::finish_with`] finds the people affected from that preview.
 
 mod definitions;
 mod edits;
@@ -11,6 +12,7 @@ mod grants;
 mod inheritance;
 mod omitted;
 mod size;
+mod terms;
 mod wanted;
 
 use std::borrow::Cow;
@@ -29,6 +31,7 @@ use super::product::Reading;
 use super::pruning::note_on_unpruned;
 use super::remarks::Remarks;
 use super::report::{NotCarried, Plan};
+use super::terms::PlannedTerms;
 use super::warnings;
 use crate::{Change, Error, View};
 
@@ -40,6 +43,7 @@ pub struct Import<'a> {
     warnings: Vec<String>,
     scopes_by_place: ScopesByPlace,
     edits: Edits,
+    terms: Vec<PlannedTerms>,
     plan: Plan,
 }
 
@@ -59,7 +63,7 @@ impl<'a> Import<'a> {
             reading.mappings = translated;
         }
         let mut definitions = Definitions::described_in(context, &reading, options.prunes())?;
-        let mut wanted = Wanted::match_mappings(context, &mut reading, &mut definitions)?;
+        let mut wanted = Wanted::match_mappings(context, &mut reading, &mut definitions, options)?;
 
         // While a mapping could not be read, any grant may be the one that it stands for.
         let may_prune = options.prunes() && reading.gaps.is_empty();
@@ -67,11 +71,13 @@ impl<'a> Import<'a> {
         if may_prune {
             warnings.extend(omitted::include_or_warn(context, &mut wanted.scopes_by_place, options));
         }
-        let grants = grants::plan(context, &wanted, may_prune)?;
+        let mut grants = grants::plan(context, &wanted, may_prune)?;
+        let terms = terms::plan(context.view, &wanted, &mut grants, options, may_prune);
         definitions.add_scopes_for(&grants.granted, &wanted.scopes)?;
         definitions.drop_unusable_numbers();
 
         warnings.extend(grants.warnings);
+        warnings.extend(terms.warnings);
         warnings.extend(wanted.warnings);
         let mut changes = definitions.changes();
         changes.extend(grants.changes);
@@ -80,6 +86,7 @@ impl<'a> Import<'a> {
         let mut notes = reading.notes.clone();
         notes.extend(wanted.note_on_selection);
         notes.extend(note_on_unpruned(grants.unpruned, options));
+        notes.extend(terms.notes);
         notes.extend(definitions.notes_on_lookalike_roles(options));
 
         let edits = Edits {
@@ -88,6 +95,7 @@ impl<'a> Import<'a> {
             stock_roles: definitions.stock_roles,
             revoked: grants.revoked,
             granted: grants.granted,
+            new_terms: terms.edits,
             examined: wanted.scopes_by_place.values().flatten().cloned().collect(),
         };
         warnings.extend(warnings::about_new_names(context.view, &changes));
@@ -99,6 +107,7 @@ impl<'a> Import<'a> {
             warnings,
             scopes_by_place: wanted.scopes_by_place,
             edits,
+            terms: terms.listed,
             plan,
         })
     }
@@ -123,6 +132,7 @@ impl<'a> Import<'a> {
         full.impact = Some(Impact::of_changes(self.context.view, after, changes));
         full.warnings.extend(warnings::about_groups(after, &full.plan.changes));
         full.warnings.extend(self.warnings);
+        full.terms = self.terms;
         (full, self.edits)
     }
 

@@ -1,7 +1,7 @@
 //! How large an import may be.
 
 use crate::plan::mapping::Mapping;
-use crate::{Error, SubjectKind, limits};
+use crate::{Error, GrantTerms, SubjectKind, limits};
 
 /// A parsed filter takes many times the memory of its text.
 const WEIGHT_OF_A_FILTER: usize = 4;
@@ -17,8 +17,14 @@ pub struct ImportSize {
 impl ImportSize {
     /// Counts a mapping. Fails past [`limits::IMPORT_ROWS`] or [`limits::IMPORT_BYTES`].
     pub fn add(&mut self, mapping: &Mapping) -> Result<(), Error> {
+        self.add_with_terms(mapping, &GrantTerms::default())
+    }
+
+    /// [`add`](Self::add), where the reason counts as a name does.
+    pub fn add_with_terms(&mut self, mapping: &Mapping, terms: &GrantTerms) -> Result<(), Error> {
         let weight = if mapping.subject.kind() == SubjectKind::Filter { WEIGHT_OF_A_FILTER } else { 1 };
-        self.add_row("mappings", mapping.place.len() + mapping.subject.text().len() * weight + mapping.role.name.len())
+        let names = mapping.place.len() + mapping.subject.text().len() * weight + mapping.role.name.len();
+        self.add_row("mappings", names + terms.reason.as_ref().map_or(0, String::len))
     }
 
     /// Whether an import may hold all of these.

@@ -10,17 +10,25 @@ use crate::plan::compare::ScopesByPlace;
 use crate::plan::context::{PlanContext, Selection};
 use crate::plan::diff::HasRole;
 use crate::plan::mapping::{Caveat, Mapping, ProductRole, WantedScope};
+use crate::plan::options::PlanOptions;
 use crate::plan::product::Reading;
 use crate::plan::pruning::PruneExemptions;
 use crate::plan::report::NotCarried;
 use crate::plan::warnings;
-use crate::{Error, Role, limits};
+use crate::{Error, GrantTerms, Role, format_until, limits};
 
 /// A mapping that can become a grant.
 pub(super) struct WantedGrant {
     pub(super) mapping: Mapping,
     pub(super) scope_path: String,
     pub(super) role_name: String,
+    pub(super) terms: GrantTerms,
+}
+
+impl WantedGrant {
+    pub(super) fn in_words(&self) -> String {
+        format!("{} as {} in {}", self.mapping.subject, self.role_name, self.scope_path)
+    }
 }
 
 impl HasRole for WantedGrant {
@@ -33,6 +41,8 @@ impl HasRole for WantedGrant {
 #[derive(Default)]
 pub(super) struct Wanted {
     pub(super) grants: Vec<WantedGrant>,
+    /// Those whose end has passed. They count as absent from the source.
+    pub(super) ended: Vec<WantedGrant>,
     pub(super) scopes: Vec<WantedScope>,
     /// A place that can have no scope is here too, with no paths.
     pub(super) scopes_by_place: ScopesByPlace,
@@ -58,6 +68,7 @@ impl Wanted {
         context: PlanContext<'_>,
         reading: &mut Reading,
         definitions: &mut Definitions<'_>,
+        options: &PlanOptions,
     ) -> Result<Self, Error> {
         let scopes = scopes_of_places(context, reading)?;
         let mut wanted = Self::default();
@@ -71,7 +82,8 @@ impl Wanted {
 
         let mut matched_roles = HashMap::default();
         let mut unselected = 0;
-        for mapping in &mut reading.mappings {
+        for (position, mapping) in reading.mappings.iter_mut().enumerate() {
+            let terms = options.terms.take_up(position, mapping);
             let Some(scope) = scopes.get(&mapping.place) else {
                 unselected += 1;
                 continue;
@@ -95,12 +107,19 @@ impl Wanted {
             }
             if let (Ok(scope), Ok(role)) = (scope, role) {
                 mapping.role = role.on_the_way_back.clone();
-                definitions.add_role_if_missing(&role.ours);
-                wanted.grants.push(WantedGrant {
-                    mapping: mapping.clone(),
-                    scope_path: scope.path.clone(),
-                    role_name: role.ours.name.clone(),
-                });
+                let (scope_path, role_name) = (scope.path.clone(), role.ours.name.clone());
+                let grant = WantedGrant { mapping: mapping.clone(), scope_path, role_name, terms };
+                match grant.terms.until {
+                    Some(until) if until <= options.now => {
+                        let ended = Caveat::Dropped(format!("it lasted until {}, and has ended", format_until(until)));
+                        wanted.not_carried.push(NotCarried::about_mapping(&scope.path, mapping, &ended));
+                        wanted.ended.push(grant);
+                    }
+                    _ => {
+                        definitions.add_role_if_missing(&role.ours);
+                        wanted.grants.push(grant);
+                    }
+                }
             }
         }
 
