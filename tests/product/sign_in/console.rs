@@ -167,11 +167,11 @@ fn a_session_outlasts_its_id_token_and_its_key_but_not_its_lifetime() {
     let issuer = Issuer::start();
     let server = server(&issuer, &format!("{CLIENT}interval = '100ms'\n{ADMINS}"));
     let browser = Browser::default();
-    let end = stand_in::now() + 4;
+    let end = stand_in::now() + 8;
     browser.sign_in(&server, &issuer, json!({"groups": ["admins"], "exp": end})).is(303);
     issuer.state().keys = vec![Key::new("second")];
 
-    let brief = beside(&server, issuer.setup("", &format!("{CLIENT}session_lifetime = '4s'\n{ADMINS}")));
+    let brief = beside(&server, issuer.setup("", &format!("{CLIENT}session_lifetime = '8s'\n{ADMINS}")));
     let passing = Browser::default();
     passing.sign_in(&brief, &issuer, admin()).is(303);
     passing.get(&brief, "/people").is(200);

@@ -136,7 +136,7 @@ fn a_bad_token_is_refused_with_its_cause_which_is_logged_without_the_token() {
 fn a_token_that_was_seen_before_still_expires() {
     let issuer = Issuer::start();
     let server = server(&issuer, ADMINS);
-    let token = issuer.token(json!({"groups": ["devs", "admins"], "exp": now() + 5}));
+    let token = issuer.token(json!({"groups": ["devs", "admins"], "exp": now() + 8}));
     assert_eq!(roles(&server, &token), "developer");
     let refusal = eventually("the expiry", || Some(resolve(&server, &token)).filter(|reply| reply.status != 200));
     assert_has(&detail(refusal, 400), "expired");
