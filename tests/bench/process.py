@@ -20,8 +20,18 @@ def require_programs(packages: dict[str, str]) -> None:
 
 
 def release_binary() -> Path:
-    subprocess.run(["cargo", "build", "--release", "--locked"], cwd=REPOSITORY, check=True)
+    subprocess.run(
+        ["cargo", "build", "--release", "--locked", "--bins", "--example", "make_a_past"], cwd=REPOSITORY, check=True
+    )
     return REPOSITORY / "target/release/rolebridge"
+
+
+def example_beside(binary: Path, name: str) -> Path:
+    """An example program from the same build as the binary."""
+    example = binary.parent / "examples" / name
+    if not example.exists():
+        raise RuntimeError(f"{example} is missing: add `--bins --example {name}` to the cargo build")
+    return example
 
 
 def cpu_seconds(pid: int) -> float:
