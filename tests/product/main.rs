@@ -21,6 +21,7 @@ mod members;
 mod migration;
 mod native;
 mod operations;
+mod past;
 mod public_names;
 mod sign_in;
 mod support;

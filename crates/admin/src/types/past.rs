@@ -12,7 +12,7 @@ pub struct AtQuery {
     pub at: Option<String>,
 }
 
-/// The query of `GET /report`, beside [`AtQuery`].
+/// The query of `GET /report`.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct ReportQuery {

@@ -21,6 +21,8 @@ mod directories;
 mod record;
 mod retention;
 mod service;
+#[cfg(test)]
+mod tests;
 
 pub use backfill::Backfill;
 pub use changes::{AccessCause, AccessChange, AccessChangeList, AccessEffect, ChangesQuery};

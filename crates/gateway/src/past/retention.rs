@@ -24,14 +24,18 @@ pub(super) fn oldest_to_keep(now: Timestamp, keep: Duration) -> Timestamp {
 ///
 /// `unrecorded` is this server's configuration, if the store did not take that at the start.
 pub(super) fn run(store: &Arc<dyn Store>, keep: Duration, mut unrecorded: Option<Configuration>, shutdown: &Shutdown) {
+    let interval = (keep / 10).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
     let mut pause = SHORTEST_PAUSE;
     while shutdown.sleep(pause).is_ok() {
         unrecorded.take_if(|configuration| configuration.record(&**store, Timestamp::now()).is_ok());
         if unrecorded.is_some() {
             continue;
         }
-        pause = (keep / 10).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
-        match forget_until(store, oldest_to_keep(Timestamp::now(), keep)) {
+        let is_due = pause == interval;
+        pause = interval;
+        let forgotten = forget_until(store, oldest_to_keep(Timestamp::now(), keep));
+        // SQLite's write-ahead log has the old pages. A reader can keep it from being emptied, so that is done each time.
+        match forgotten.and_then(|has_deleted| if has_deleted || is_due { store.settle() } else { Ok(()) }) {
             Ok(()) => {}
             Err(StoreError::Conflict) => pause = SHORTEST_PAUSE,
             Err(error) => log::warn!("cannot delete what is older than access_history, and will try again: {error}"),
@@ -39,19 +43,18 @@ pub(super) fn run(store: &Arc<dyn Store>, keep: Duration, mut unrecorded: Option
     }
 }
 
-/// Deletes all that is needed only for times before `time`.
-pub(super) fn forget_until(store: &Arc<dyn Store>, time: Timestamp) -> Result<(), StoreError> {
+/// Deletes all that is needed only for times before `time`, and tells whether there was any.
+pub(super) fn forget_until(store: &Arc<dyn Store>, time: Timestamp) -> Result<bool, StoreError> {
     let mut configurations = Configurations::load(&**store)?;
-    let Some(starts) = configurations.starts() else { return Ok(()) };
+    let Some(starts) = configurations.starts() else { return Ok(false) };
     configurations.start_at(time.max(starts));
     let is_needed = |id: &str| configurations.directory_ids().any(|configured| **configured == *id);
     let mut writes = sync::writes_to_forget(store, time, is_needed)?;
     if writes.is_empty() {
-        return Ok(());
+        return Ok(false);
     }
     // With the new start in the same write, a longer `access_history` later never leads to a wrong answer.
     writes.push(configurations.to_write()?);
     store.swap_slots(&writes)?;
-    // SQLite's write-ahead log still has the old pages.
-    store.settle()
+    Ok(true)
 }

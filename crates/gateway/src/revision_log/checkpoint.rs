@@ -26,6 +26,13 @@ fn encode(view: &View) -> Result<Checkpoint, StoreError> {
     Ok(Checkpoint { revision: view.revision(), bytes })
 }
 
+#[cfg(test)]
+impl RevisionLog {
+    pub(crate) fn save_checkpoint(store: &dyn Store, view: &View) {
+        store.save_checkpoint(&encode(view).unwrap()).unwrap();
+    }
+}
+
 /// The view in what a store gave for its checkpoint. The error says why it cannot be used.
 pub(crate) fn view_in(found: Result<&Checkpoint, &StoreError>) -> Result<View, String> {
     let checkpoint = found.map_err(|error| match error {

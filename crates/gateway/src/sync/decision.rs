@@ -69,7 +69,8 @@ impl FinishedSync<'_> {
             Some(in_force) if in_force.id != snapshot.id => self.weigh(snapshot, in_force, reading, state),
             same_or_none => {
                 let diff = self.basis.diff(same_or_none.as_ref(), &snapshot);
-                let new_state = state.with_in_force(snapshot);
+                let guard = state.guard.slid_to(self.basis.config, self.basis.now);
+                let new_state = DirectoryState { guard, ..state.with_in_force(snapshot) };
                 let result = SyncResult::of(&new_state, diff);
                 (new_state, result)
             }

@@ -43,6 +43,16 @@ impl SyncedDirectory {
         Basis { directory: &self.id, config: &self.config, view, now: Timestamp::now() }
     }
 
+    /// The directory as readers get it.
+    pub(super) fn in_force(&self, state: &DirectoryState, now: Timestamp) -> Directory {
+        let in_force = state.in_force.as_ref();
+        Directory {
+            id: self.id.clone(),
+            snapshot: in_force.map(|snapshot| Arc::new(snapshot.content.as_of(now))),
+            expired: in_force.is_some_and(|snapshot| state::is_past_max_age(&self.config, snapshot.read_at, now)),
+        }
+    }
+
     /// Whether it has no snapshot in force, or one that is too old.
     pub(super) fn grants_nothing(&self) -> bool {
         self.state.current().in_force.is_none_or(|snapshot| self.is_past_max_age(snapshot.read_at))
@@ -119,11 +129,7 @@ impl SyncContext {
             return;
         }
         if published.is_empty() || !published.iter().zip(&latest).all(|(old, new)| old.grants_like(new)) {
-            let in_force = states.iter().zip(&latest).map(|((directory, state), latest)| Directory {
-                id: directory.id.clone(),
-                snapshot: state.in_force.as_ref().map(|snapshot| Arc::new(snapshot.content.as_of(now))),
-                expired: latest.is_expired,
-            });
+            let in_force = states.iter().map(|(directory, state)| directory.in_force(state, now));
             self.publish_in_force(in_force.collect());
         }
 

@@ -41,6 +41,8 @@ mod recorded;
 mod replaced_groups;
 mod report;
 mod service;
+#[cfg(test)]
+mod simulation;
 mod state;
 mod state_store;
 #[cfg(test)]
@@ -56,3 +58,5 @@ pub(crate) use observations::Observations;
 pub(crate) use recorded::{RecordedDirectory, backdate_first_sync, backdate_sync, first_synced_at, writes_to_forget};
 pub use report::{DirectoryStatus, FailedFilter, HeldRead, SyncOutcome, SyncReport};
 pub use service::SyncService;
+#[cfg(test)]
+pub(crate) use simulation::SimulatedDirectory;

@@ -88,6 +88,11 @@ impl StateStore {
         Self { max_age, ..self }
     }
 
+    #[cfg(test)]
+    pub(super) fn with_clock(self, clock: impl Fn() -> Timestamp + Send + Sync + 'static) -> Self {
+        Self { clock: Box::new(clock), ..self }
+    }
+
     /// A directory's stored state, with every snapshot left empty.
     pub(super) fn peek(store: &dyn Store, directory: &str) -> Result<DirectoryState, StoreError> {
         let key = state_key(directory);

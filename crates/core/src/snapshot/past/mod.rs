@@ -15,6 +15,8 @@ mod excerpt;
 mod facts;
 mod relations;
 mod rewind;
+#[cfg(test)]
+mod tests;
 
 pub use excerpt::Excerpt;
 pub use relations::{Concerned, Relations};

@@ -52,7 +52,7 @@ impl Difference<'_> {
         let reason = match (revision, self.effect) {
             (Some(revision), AccessEffect::Lost) => self.note_of(revision),
             (Some(revision), AccessEffect::Gained) => of_grant.or_else(|| self.note_of(revision)),
-            (None, _) => of_grant,
+            (None, _) => of_grant.filter(|_| cause == AccessCause::GrantEnded),
         };
         let user = self.holder.user();
         AccessChange {
@@ -94,10 +94,12 @@ impl Difference<'_> {
     fn explain_write(&self, revision: &Revision) -> Explanation {
         let Revision { author, number, .. } = revision;
         let group = self.holding.grant.subject.text();
-        let what = if self.grant_is_on_both_sides() {
-            "changed the scope, the role or the grant".into()
-        } else {
+        let what = if !self.grant_is_on_both_sides() {
             format!("{} {}", self.either("granted it to", "revoked it from"), short_name(group))
+        } else if self.without.role(self.holding.role.id) != Ok(self.holding.role) {
+            "changed the role".into()
+        } else {
+            self.either("made, moved, renamed or restored a scope", "deleted, moved or renamed a scope").into()
         };
         because(AccessCause::Write, format!("{author} {what} in revision {number}"))
     }

@@ -46,13 +46,9 @@ impl<'a> Seen<'a> {
     }
 
     /// For each role that the person holds, its oldest grant. Sorted by scope and role.
-    fn holdings(&self, person: Option<&Person<'_>>, other: &Self) -> Vec<Holding<'_>> {
+    fn holdings(&self, person: Option<&Person<'_>>) -> Vec<Holding<'_>> {
         let (Some(view), Some(person)) = (&self.of_scope, person) else { return Vec::new() };
         let mut holdings = view.holdings(person, None);
-        // Making or deleting a scope changes nothing about the roles that it inherits.
-        if other.of_scope.is_none() {
-            holdings.retain(|holding| view.reaches(holding.scope.id));
-        }
         holdings.sort_unstable_by_key(|holding| (holding.access(), holding.grant.id));
         holdings.dedup_by_key(|holding| holding.access());
         holdings
@@ -93,8 +89,8 @@ impl<'a> Comparison<'a> {
             if page.next.is_some() {
                 return;
             }
-            let held = self.before.holdings(was.as_ref(), &self.after);
-            let holds = self.after.holdings(is.as_ref(), &self.before);
+            let held = self.before.holdings(was.as_ref());
+            let holds = self.after.holdings(is.as_ref());
             for holding in missing_from(&holds, &held) {
                 self.offer(AccessEffect::Lost, holding, was, is, page);
             }

@@ -72,7 +72,7 @@ pub struct AccessChange {
     pub revision: Option<u64>,
     /// The name of the token that made the write.
     pub author: Option<String>,
-    /// The reason that the grant carries, or that was given for the write.
+    /// The reason that was given for the write, or for the grant that ended.
     pub reason: Option<String>,
 }
 

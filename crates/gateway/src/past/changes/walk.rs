@@ -14,7 +14,8 @@ use crate::past::record::Record;
 use crate::revision_log::Backwards;
 
 /// A page about everyone ends after this much work, however short it is. One unit is to ask about one person.
-const MOST_WORK: usize = 100_000;
+/// The unit tests have few people, and must meet such pages too.
+const MOST_WORK: usize = if cfg!(test) { 1_000 } else { 100_000 };
 /// The work of making excerpts, and that of looking through all entries for the members of a group.
 const WORK_OF_AN_EVENT: usize = 10;
 const WORK_OF_A_SEARCH: usize = 100;
@@ -170,6 +171,10 @@ impl<'a> Walk<'a> {
                 if (is_moved || before.suspended != after.suspended) && self.bears_on_scope(after.id, &views) {
                     concerned = Concerned::EVERYONE;
                 }
+            }
+            // A scope inherits roles for as long as it exists.
+            Change::Scope(Edit::Add(scope) | Edit::Remove(scope)) if self.scope == Some(scope.id) => {
+                concerned = Concerned::EVERYONE;
             }
             Change::Role(Edit::Alter { before, after }) => {
                 if before.name != after.name || before.gives_access() != after.gives_access() {

@@ -73,6 +73,12 @@ impl GuardMemory {
         Self { window: Arc::default(), mass_changes: self.mass_changes.clone() }
     }
 
+    /// Without what has left the window. It names people, so it must not stay just because the directory is quiet.
+    pub(super) fn slid_to(&self, config: &DirectoryConfig, now: Timestamp) -> Self {
+        let window = Arc::new(self.window.slid_to(now, window_length(config)));
+        Self { window, mass_changes: self.mass_changes(config, now) }
+    }
+
     pub(super) fn mass_changes(&self, config: &DirectoryConfig, now: Timestamp) -> Vec<MassChange> {
         let is_recent = |change: &&MassChange| now.duration_since(change.at) < window_length(config);
         self.mass_changes.iter().filter(is_recent).cloned().collect()
