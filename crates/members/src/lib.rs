@@ -23,6 +23,8 @@ mod place;
 mod plan;
 mod product;
 mod settings;
+#[cfg(test)]
+mod tests;
 
 pub use account::{Account, AccountKind, Identity, Lookup, MatchBy};
 pub use apply::{Applied, NotMade};

@@ -188,3 +188,18 @@ fn a_bad_interval_stops_the_start() {
     assert_has(refusal("auto = true\ninterval = 'often'"), "\"often\" is not a time");
     assert_has(refusal("auto = true\ninterval = '0s'"), "from 100ms");
 }
+
+#[test]
+fn the_history_has_each_push_of_mappings_whoever_made_it() {
+    let last_entry = |linked: &Linked| linked.server.run(&["history", "--json"]).exits(0).json()["entries"][0].take();
+    for (keys, author) in [("auto = true", "auto"), ("", "admin")] {
+        let linked = Linked::new(keys);
+        linked.grant("devs,developer,acme");
+        if keys.is_empty() {
+            linked.server.run(&["push", "there", "--apply"]).exits(0);
+        }
+        let entry = wait_for(|| last_entry(&linked), |entry| entry["note"] == "push to there");
+        assert_eq!(entry["author"], author);
+        assert_eq!(entry["changes"], json!(["pushed to there: add devs (ldapmain) as developer in acme"]));
+    }
+}

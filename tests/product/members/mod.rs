@@ -3,5 +3,6 @@
 #![allow(dead_code, reason = "the fixture comes before the tests that use it")]
 
 pub(crate) mod fixture;
+mod pushing;
 pub(crate) mod stand_in;
 mod stand_in_rules;

@@ -60,6 +60,7 @@ impl AutoPush for MembersPush {
         // The likeliest cause of a refusal is a change by hand since the last check.
         match self.check_everything(round) {
             Ok(check) => Ok(RoundReport { written: report.written + check.written, ..check }),
+            Err(MigrateError::Target { error, .. }) => Ok(RoundReport { failure: Some(error.0), ..report }),
             Err(error) => Ok(RoundReport { failure: Some(error.to_string()), ..report }),
         }
     }

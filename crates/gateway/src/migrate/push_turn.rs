@@ -18,7 +18,7 @@ use crate::jobs::{Jobs, Lease};
 use crate::revision_log::RevisionLog;
 
 /// Long enough for a short push to end, and for the turn of a killed server to lapse.
-const PATIENCE: Duration = Duration::from_secs(10);
+const PATIENCE: Duration = Duration::from_secs(7);
 const POLL: Duration = Duration::from_millis(40);
 
 /// What the holder of a turn has written, for the next holder to record if this one is killed. Its JSON is a stored

@@ -104,6 +104,7 @@ impl<'a> Layout<'a> {
             inputs,
             renames: Renames::new(inputs),
             sites: BTreeMap::new(),
+            in_use: HashSet::default(),
             carried: HashMap::default(),
             listed: HashSet::default(),
             layout: Self {
@@ -126,7 +127,9 @@ struct Builder<'a> {
     inputs: Inputs<'a>,
     renames: Renames<'a>,
     sites: BTreeMap<PlaceKey, Site>,
-    /// The scopes whose grants are written to a place.
+    /// The places that some scope or role stands for, whether or not this push writes to them.
+    in_use: HashSet<PlaceKey>,
+    /// The scopes whose grants this push writes to a place.
     carried: HashMap<ScopeId, PlaceKey>,
     /// The grants that are listed as not carried. One may be met in many places.
     listed: HashSet<(GrantId, String)>,
@@ -148,7 +151,9 @@ impl<'a> Builder<'a> {
         if !self.add_site(scope, &asked, &name, !grants.is_empty()) {
             return;
         }
-        self.carried.insert(scope.id, known.key(&name));
+        if settings.selection.covers(scope.path()) {
+            self.carried.insert(scope.id, known.key(&name));
+        }
         for part in product.parts_of(view, &name) {
             let part_name = self.renames.follow(&part, None);
             self.add_site(scope, &part, &part_name, false);
@@ -207,7 +212,7 @@ impl<'a> Builder<'a> {
             Some(place) => {
                 if let Some(reason) = &place.out_of_reach {
                     if is_selected {
-                        self.layout.remarks.note_unchecked(format!("the members of {name} were not read: {reason}"));
+                        self.layout.remarks.note_unchecked(not_read(name, reason));
                     }
                     if is_needed {
                         self.leave_out(scope, name, reason.clone());
@@ -225,6 +230,7 @@ impl<'a> Builder<'a> {
                 }
             }
         }
+        self.in_use.insert(known.key(name));
         if is_selected && !self.sites.contains_key(&known.key(name)) {
             let origin = RememberedPlace { scope: scope.id, path: scope.path().into(), name: asked.into() };
             self.insert(name, Purpose::Managed(origin));
@@ -261,22 +267,22 @@ impl<'a> Builder<'a> {
 
     /// The places whose scope or role has gone, and took its grants with it.
     fn add_abandoned_places(&mut self) {
-        let Inputs { view, settings, known, memory, .. } = self.inputs;
-        let carried: HashSet<PlaceKey> = self.carried.values().chain(self.layout.grants.keys()).cloned().collect();
+        let Inputs { view, settings, product, known, memory } = self.inputs;
         let with_members = memory.places_with_managed_members();
         let mut places: Vec<_> = known.places.iter().filter(|(_, place)| with_members.contains(&*place.id)).collect();
         places.sort_unstable_by_key(|(key, _)| *key);
 
         for (key, place) in places {
             let Some(origin) = memory.places().get(&*place.id) else { continue };
-            let is_in_use = self.sites.contains_key(key) || carried.contains(key);
-            if is_in_use || !settings.manages(&origin.path) || !settings.selection.covers(&origin.path) {
+            if self.in_use.contains(key) || !settings.manages(&origin.path) || !settings.selection.covers(&origin.path)
+            {
                 continue;
             }
             let name = &place.name;
             let moved_out = view.scope(origin.scope).ok().filter(|scope| !settings.manages(scope.path()));
-            if let Some(reason) = &place.out_of_reach {
-                self.layout.remarks.note_unchecked(format!("the members of {name} were not read: {reason}"));
+            let whole = product.rules(name).part_of.and_then(|whole| known.place_named(&whole));
+            if let Some(reason) = place.out_of_reach.as_ref().or_else(|| whole?.out_of_reach.as_ref()) {
+                self.layout.remarks.note_unchecked(not_read(name, reason));
             } else if let Some(scope) = moved_out {
                 let path = scope.path();
                 let reason =
@@ -299,7 +305,7 @@ impl<'a> Builder<'a> {
                 continue;
             }
             if let Some(reason) = known.place_named(&name).and_then(|place| place.out_of_reach.as_ref()) {
-                self.layout.remarks.note_unchecked(format!("the members of {name} were not read: {reason}"));
+                self.layout.remarks.note_unchecked(not_read(&name, reason));
             }
             self.insert(&name, Purpose::Enclosing);
         }
@@ -334,4 +340,8 @@ impl<'a> Builder<'a> {
             });
         }
     }
+}
+
+fn not_read(place: &str, reason: &str) -> String {
+    format!("the members of {place} were not read: {reason}")
 }

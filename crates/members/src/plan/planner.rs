@@ -47,6 +47,7 @@ pub(crate) fn plan(inputs: Inputs<'_>) -> Plan {
         sites: sites.iter().map(|site| (&site.key, site)).collect(),
         claimed,
         doubt: doubts.into_iter().next(),
+        local_doubts: HashMap::default(),
         planned: HashMap::default(),
         rank_names: HashMap::default(),
         holders: HashSet::default(),
@@ -68,6 +69,8 @@ struct Planner<'a> {
     claimed: HashMap<&'a str, Vec<&'a AccountId>>,
     /// Why nothing may be taken away anywhere.
     doubt: Option<String>,
+    /// The same for one place and those below it.
+    local_doubts: HashMap<&'a PlaceKey, String>,
     /// The direct ranks that the steps so far will leave.
     planned: HashMap<&'a PlaceKey, HashMap<&'a str, Option<Rank>>>,
     rank_names: HashMap<(&'a PlaceKey, Rank), Arc<str>>,
@@ -98,11 +101,7 @@ impl<'a> Planner<'a> {
         if matches!(site.purpose, Purpose::Enclosing) {
             return;
         }
-        let own_doubt = doubt_about_grants(self.inputs.view, grants);
-        if let Some(doubt) = &own_doubt {
-            self.findings.remarks.note_unchecked(doubt.clone());
-        }
-        let doubt = self.doubt.clone().or(own_doubt);
+        let doubt = self.doubt_about(site, grants);
 
         let whole = site.whole.as_ref().and_then(|whole| self.sites.get(whole)).copied();
         let entrance = Some(whole.unwrap_or(site)).filter(|entrance| entrance.rules.admits_unlisted);
@@ -129,6 +128,16 @@ impl<'a> Planner<'a> {
                 self.compare(site, case);
             }
         }
+    }
+
+    /// Why nothing may be taken away in a place.
+    fn doubt_about(&mut self, site: &'a Site, grants: &[(&Grant, Rank)]) -> Option<String> {
+        if let Some(doubt) = doubt_about_grants(self.inputs.view, grants) {
+            self.findings.remarks.note_unchecked(doubt.clone());
+            self.local_doubts.insert(&site.key, doubt);
+        }
+        let local = site.above.iter().chain([&site.key]).find_map(|place| self.local_doubts.get(place));
+        self.doubt.as_ref().or(local).cloned()
     }
 
     /// The people who are granted something in a place, are members of it, or are remembered in it. Sorted.
