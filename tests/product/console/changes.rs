@@ -38,7 +38,11 @@ fn removing_shows_who_loses_and_takes_every_spelling() {
     let admin = Visitor::admin(&server);
     let preview = admin.page(&format!("/mapping/remove?{mapping}"));
     assert_has(&words(&preview), "here 2 times");
-    assert_has(&words(&preview), "1 person loses a role. Person Change ana loses developer in main Remove");
+    assert_has(&words(&preview), "1 person loses a role. Person Change ana loses developer in main Who keeps");
+    assert_has(
+        &words(&preview),
+        "1 person keeps a role through another grant. Who Keeps Through 山田 developer in main 開発部",
+    );
     admin.submit(&preview, "/mapping/remove", &[]).is(303);
     assert_eq!(grants(&server), ["開発部 developer main"]);
     admin.submit(&preview, "/mapping/remove", &[]).is(404);
@@ -80,4 +84,51 @@ fn only_the_held_read_that_was_shown_is_accepted() {
     assert_has(&admin.reads("/person?name=temp1"), "guest main staff");
     admin.submit(&admin.page("/health"), "/health/accept", &[]).is(303);
     assert_has(&admin.reads("/person?name=temp1"), "No roles");
+}
+
+#[test]
+fn the_selected_grants_go_in_one_revision_with_its_reason() {
+    let server = server();
+    for (group, role, scope) in [("devs", "owner", "main"), ("staff", "guest", "acme"), ("devs", "guest", "secret")] {
+        grant(&server, group, role, scope);
+    }
+    let (admin, before) = (Visitor::admin(&server), server.revision());
+    let list = admin.page("/?q=devs");
+    let values = list.split("name=\"picked\" value=\"").skip(1).map(|rest| rest.split('"').next().unwrap());
+    let path = format!("/mapping/remove?{}", String::from_iter(values.map(|value| format!("picked={value}&"))));
+    let limited = Visitor::signed_in(&server, &server.token(READ_WRITE, Some("main")));
+    limited.client.get(&path).is(404);
+
+    let preview = admin.page(&path);
+    assert_has(&words(&preview), "Remove these 2 grants?");
+    assert_has(&words(&preview), "ana loses owner in main loses guest in secret");
+    admin.submit(&preview, "/mapping/remove", &[("reason", "two\nlines")]).is(400);
+    admin.submit(&preview, "/mapping/remove", &[("reason", "OPS-7")]).is(303);
+    assert_eq!((grants(&server), server.revision()), (vec!["staff guest acme".into()], before + 2));
+    assert_has(&admin.reads("/history"), "OPS-7");
+    assert_has(&admin.client.get("/mapping/remove").is(400).text(), "No grant was selected");
+}
+
+#[test]
+fn all_of_a_groups_grants_go_only_as_they_were_shown_and_within_the_limit() {
+    let server = server();
+    grant(&server, "devs", "owner", "acme");
+    grant(&server, "devs", "owner", "secret");
+    grant(&server, "staff", "guest", "acme");
+    let limited = Visitor::signed_in(&server, &server.token(READ_WRITE, Some("acme")));
+    let stale = limited.page("/mapping/remove?group=devs");
+    grant(&server, "cn=devs,dc=example", "guest", "acme/web");
+    limited.submit(&stale, "/mapping/remove", &[]).is(409);
+    limited.submit(&limited.page("/mapping/remove?group=devs"), "/mapping/remove", &[]).is(303);
+    assert_eq!(grants(&server), ["staff guest acme", "devs owner secret"]);
+}
+
+#[test]
+fn someone_keeps_only_a_role_that_a_removed_grant_gave_them() {
+    let server = server();
+    grant(&server, "開発部", "owner", "main");
+    grant(&server, "devs", "guest", "main");
+    grant(&server, "devs", "owner", "main");
+    let preview = Visitor::admin(&server).reads("/mapping/remove?picked=1.1&picked=1.2");
+    assert_has(&preview, "1 person keeps a role through another grant. Who Keeps Through 山田 owner in main devs");
 }

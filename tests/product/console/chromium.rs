@@ -26,6 +26,18 @@ fn an_admin_adds_removes_imports_reverts_and_accepts_in_a_browser() {
 
 #[test]
 #[ignore = "needs Chromium"]
+fn an_admin_works_with_groups_ends_the_past_scopes_roles_and_tokens_in_a_browser() {
+    let server = server();
+    grant(&server, "staff", "guest", "acme");
+    grant(&server, "開発部", "maintainer", "acme/web");
+    grant(&server, "devs", "developer", "main");
+    std::fs::write(server.setup.path("without-ana.ldif"), company_with_ana_in_no_group()).unwrap();
+    drive("day.cjs", &server);
+    assert_eq!(grants(&server), ["staff guest acme", "devs maintainer acme/web"]);
+}
+
+#[test]
+#[ignore = "needs Chromium"]
 fn a_new_server_has_helpful_pages_and_works_without_scripts() {
     let server = Server::empty();
     drive("first_visit.cjs", &server);

@@ -6,6 +6,7 @@ fn forms() -> (Server, Visitor, Vec<(&'static str, Fields)>) {
     let server = server();
     grant(&server, "staff", "guest", "secret");
     let doomed = grant(&server, "devs", "owner", "secret");
+    let changed = grant(&server, "staff", "reporter", "secret");
     grant(&server, "devs", "planner", "secret");
     hold_a_read(&server, 0);
     let admin = Visitor::admin(&server);
@@ -13,12 +14,15 @@ fn forms() -> (Server, Visitor, Vec<(&'static str, Fields)>) {
         ("/import/apply", admin.upload(b"group,role,scope\nops,guest,secret\n", &[]).is(200).text()),
         ("/mapping/add", admin.page("/mapping/add?group=devs&role=guest")),
         ("/mapping/remove", admin.page(&format!("/mapping/remove?{doomed}"))),
+        ("/mapping/change", admin.page(&format!("/mapping/change?{changed}&until=30d"))),
+        ("/scope/add", admin.page("/scope/add?path=secret/new")),
         ("/revision/revert", admin.page(&format!("/revision/revert?number={}", server.revision()))),
         ("/health/accept", admin.page("/health")),
         ("/health/read", admin.page("/health")),
         ("/sign-out", admin.page("/health")),
     ];
-    let forms = pages.map(|(action, page)| (action, hidden_fields(&page, action))).into();
+    let mut forms = Vec::from(pages.map(|(action, page)| (action, hidden_fields(&page, action))));
+    forms.insert(1, ("/role/add", [admin.proof(), vec![("name".into(), "auditor".into())]].concat()));
     (server, admin, forms)
 }
 
@@ -48,7 +52,20 @@ fn every_form_is_refused_from_another_site_or_without_its_own_sessions_proof() {
     for (action, fields) in &forms {
         post(&admin.client.clone().with_header("origin", &server.url), action, fields).is(303);
     }
-    assert_eq!(state(&server), (before.0 + 4, true));
+    assert_eq!(state(&server), (before.0 + 7, true));
+}
+
+#[test]
+fn the_forms_for_tokens_are_refused_from_another_site_or_without_proof() {
+    let server = server();
+    let (admin, before) = (Visitor::admin(&server), server.revision());
+    for (action, name) in [("/token/add", "new"), ("/token/revoke", "admin")] {
+        let fields = vec![("name".into(), name.into())];
+        post(&admin.client, action, &fields).is(403);
+        let from_elsewhere = admin.client.clone().with_header("sec-fetch-site", "cross-site");
+        post(&from_elsewhere, action, &[fields, admin.proof()].concat()).is(403);
+    }
+    assert_eq!(server.revision(), before);
 }
 
 #[test]
@@ -69,9 +86,18 @@ fn a_reader_sees_no_control_and_can_post_none() {
     let (server, _, forms) = forms();
     let (reader, before) = (Visitor::signed_in(&server, &server.token(READ, None)), state(&server));
     let plan = reader.upload(b"group,role\nops,guest\n", &[]).is(200).text();
-    let pages = ["/", "/mapping?scope=secret&grant=1", "/scope?path=secret", "/revision?number=5", "/health"];
+    let pages = [
+        "/",
+        "/mapping?scope=secret&grant=1",
+        "/scope?path=secret",
+        "/revision?number=5",
+        "/health",
+        "/group?group=devs",
+        "/scopes",
+        "/roles",
+    ];
     for page in pages.map(|path| reader.page(path)).into_iter().chain([plan]) {
-        for control in ["/mapping/", "/revision/", "/health/", "/import/"] {
+        for control in ["/mapping/", "/revision/", "/health/", "/import/", "/scope/", "/role/", "/token"] {
             assert_lacks(&page, &format!("=\"{control}"));
         }
     }
@@ -94,8 +120,21 @@ fn a_limited_token_sees_and_changes_only_its_subtree() {
     let limited = Visitor::signed_in(&server, &server.token(READ_WRITE, Some("acme/web")));
     let before = state(&server);
     let person = format!("/person?name={}", encode("山田"));
-    for path in ["/", "/people", &person, "/scopes", "/scope?path=acme/web", "/history", "/health", "/complete/scopes"]
-    {
+    for path in [
+        "/",
+        "/people",
+        &person,
+        "/scopes",
+        "/scope?path=acme/web",
+        "/history",
+        "/health",
+        "/complete/scopes",
+        "/groups",
+        "/group?group=devs",
+        "/roles",
+        "/timeline",
+        "/report.csv",
+    ] {
         let page = limited.page(path);
         for hidden in ["secret", "temp0", "path=acme\"", "/health/accept"] {
             assert_lacks(&page, hidden);

@@ -2,12 +2,15 @@
 
 mod changes;
 pub(crate) mod chromium;
+mod groups;
 mod guards;
 mod history;
 mod import;
 mod making;
 mod pages;
+mod past;
 mod sessions;
+mod terms;
 pub(crate) mod visitor;
 
 use serde_json::json;
@@ -25,7 +28,8 @@ const READ_WRITE: &[&str] = &["rolebridge:read", "rolebridge:write"];
 fn company(temps: usize) -> String {
     let user = |uid: &str, name: &str| {
         format!(
-            "dn: uid={uid},dc=example\nobjectClass: inetOrgPerson\nuid: {uid}\ncn: {name}\nsn: Example\nou: {uid}\n\n"
+            "dn: uid={uid},dc=example\nobjectClass: inetOrgPerson\nuid: {uid}\ncn: {name}\nsn: Example\nou: {uid}\n\
+             mail: {uid}@example.com\n\n"
         )
     };
     let group = |name: &str, members: &[&str]| {
@@ -45,6 +49,10 @@ fn company(temps: usize) -> String {
         group(MARKUP, &["uid=ben", "uid=山田"]),
     ];
     entries.into_iter().chain((0..7).map(|n| user(&format!("temp{n}"), "Temp Example"))).collect()
+}
+
+fn company_with_ana_in_no_group() -> String {
+    company(7).replace("member: uid=ana,dc=example\n", "")
 }
 
 /// A server on [`company`] with the scopes `acme/web` and `secret`, and no grants.

@@ -14,6 +14,17 @@ fn names_stay_text_on_every_page_under_a_strict_policy() {
         format!("/mapping/remove?{mapping}"),
         "/mapping/new".into(),
         format!("/mapping/add?group={markup}&role=guest"),
+        format!("/mapping/edit?{mapping}"),
+        format!("/mapping/change?{mapping}&reason=%22%3E{markup}"),
+        "/groups".into(),
+        format!("/group?group={markup}"),
+        format!("/group?group=no{markup}"),
+        "/roles".into(),
+        "/timeline".into(),
+        format!("/timeline?user={markup}"),
+        format!("/people?at=%22%3E{markup}"),
+        format!("/report.csv?scope={markup}"),
+        format!("/scope/add?path=%22%3E{markup}"),
         "/person?name=ben".into(),
         format!("/person?name={markup}"),
         "/scope?path=main".into(),
@@ -92,14 +103,18 @@ fn a_group_whose_name_would_mean_something_else_is_completed_as_its_dn() {
 fn no_query_causes_a_server_error() {
     let server = server();
     let admin = Visitor::admin(&server);
-    let pages = "/ /mapping /mapping/new /mapping/add /mapping/remove /people /person /scopes /scope /history /revision \
-                 /revision/revert /health /import /complete/groups /sign-in /absent";
-    let names = "q page changes grant number before revision scope path name provider group role kind code author";
+    let pages = "/ /mapping /mapping/new /mapping/add /mapping/remove /mapping/edit /mapping/change /people /person \
+                 /groups /group /scopes /scope /scope/add /roles /timeline /history /revision /revision/revert /report \
+                 /report.csv /health /import /tokens /token/revoke /complete/groups /sign-in /absent";
+    let names = "q page changes grant number before revision scope path name provider group role kind code author \
+                 sort picked until since reason after user";
     for value in ["", "0", "1", "18446744073709551615", "%FF%00", "(", "%0D%0A", "main"] {
         let query = String::from_iter(names.split(' ').map(|name| format!("{name}={value}&")));
         for page in pages.split(' ') {
-            let status = admin.client.get(&format!("{page}?{query}")).status;
-            assert!(status < 500, "{page} with {value}: {status}");
+            for query in [&query, &format!("at={value}"), &format!("picked={value}.{value}")] {
+                let status = admin.client.get(&format!("{page}?{query}")).status;
+                assert!(status < 500, "{page}?{query}: {status}");
+            }
         }
     }
 }
@@ -118,6 +133,7 @@ fn lists_are_sorted_by_any_linked_column_and_give_their_totals() {
     };
     assert_eq!(["", "sort=absent"].map(order), ["開発部 Staff devs"; 2]);
     assert_eq!(["sort=group", "sort=-role"].map(order), ["devs Staff 開発部", "devs 開発部 Staff"]);
+    assert_eq!(order("sort=-people"), "Staff devs 開発部");
     let page = admin.page("/?q=a&sort=role&page=2&done=removed");
     assert_has(&page, "aria-sort=\"ascending\"><a href=\"/?q=a&amp;sort=-role\">");
     for (path, total) in [("/", "3 grants"), ("/people", "10 people"), ("/scopes?q=acme", "2 scopes")] {
@@ -138,4 +154,16 @@ fn a_banner_says_that_a_directory_is_down_until_it_is_back() {
     std::fs::write(server.setup.path("people.ldif"), company(7)).unwrap();
     sync();
     assert_lacks(&admin.reads("/"), "The directory");
+}
+
+#[test]
+fn every_empty_answer_says_when_no_directory_is_configured() {
+    let server = Server::empty();
+    let devs = format!("/mapping?{}", grant(&server, "devs", "guest", "main"));
+    let admin = Visitor::admin(&server);
+    let paths = "/ /people /person?name=ana /groups /group?group=devs /group?group=ops /scope?path=main \
+                 /scope/add?path=main/new /timeline /report /health /mapping/remove?group=devs";
+    for path in paths.split(' ').chain([&*devs]) {
+        assert_has(&words(&admin.client.get(path).text()).to_lowercase(), "no directory is configured");
+    }
 }

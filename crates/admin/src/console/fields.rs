@@ -17,6 +17,12 @@ impl Fields {
         self.0.push((name, value));
     }
 
+    /// Replaces every value with this name.
+    pub(super) fn set(&mut self, name: &str, value: String) {
+        self.0.retain(|(key, _)| key != name);
+        self.push(name.into(), value);
+    }
+
     pub(super) fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
         self.0.iter().map(|(name, value)| (name.as_str(), value.as_str()))
     }

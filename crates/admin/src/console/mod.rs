@@ -11,11 +11,13 @@ mod fields;
 mod form;
 mod html;
 mod links;
+mod looking_back;
 mod page_request;
 mod pages;
 mod render;
 mod response;
 mod session;
+mod subjects;
 
 use std::borrow::Cow;
 

@@ -5,13 +5,17 @@ use maud::Markup;
 use rolebridge_gateway::Lane;
 use tokio::sync::{Semaphore, oneshot};
 
-use super::html::{PageResult, blocks, frame};
+use super::html::{Page, PageResult, blocks, frame};
+use super::looking_back::{self, AT, Loader};
 use super::page_request::PageRequest;
 use super::{Call, Reply, response};
 use crate::problem::Problem;
 
 /// Limits how many pages are built at once.
 static THREAD_SLOTS: Semaphore = Semaphore::const_new(16);
+
+/// A page that looks back holds its own copy of the directories.
+static LOOKING_BACK: Lane = Lane::new(4);
 
 /// Replies with the page that `build` makes, inside the console's frame.
 pub(super) async fn page(call: Call, build: impl FnOnce(&PageRequest) -> PageResult + Send + 'static) -> Reply {
@@ -38,7 +42,33 @@ pub(super) async fn heavy_page(
     .await
 }
 
-/// Replies to a posted form that was refused: `form` draws it again, with a notice that has the reason.
+/// [`page`], for one that can also be shown as it was at the time in `?at=`.
+pub(super) async fn dated_page(call: Call, build: fn(&PageRequest) -> PageResult) -> Reply {
+    dated_page_with(call, looking_back::model, build).await
+}
+
+pub(super) async fn dated_page_with(call: Call, load: Loader, build: fn(&PageRequest) -> PageResult) -> Reply {
+    call.authorise()?;
+    let looks_back = call.query(AT).is_some_and(|time| !time.trim().is_empty());
+    let turn = if looks_back { Some(LOOKING_BACK.turn().await?) } else { None };
+    let (status, document) = on_own_thread(&call, move |request| {
+        let _turn = turn;
+        let mut request = request.clone();
+        let page = match request.go_to_its_time(load).and_then(|()| build(&request)) {
+            Ok(page) => page,
+            // Inside the frame, where another time can be chosen.
+            Err(problem) if looks_back && problem.status != StatusCode::UNAUTHORIZED => {
+                Page::not_at_that_time(&request, &problem)
+            }
+            Err(problem) => return Err(problem),
+        };
+        Ok((page.status, frame::signed_in(&request, &page)))
+    })
+    .await?;
+    Ok(response::html(response::build(status), document))
+}
+
+/// Replies to a form that was refused: `form` draws it again, with a notice that has the reason.
 pub(super) async fn refusal(
     call: Call,
     problem: Problem,

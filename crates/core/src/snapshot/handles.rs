@@ -78,6 +78,10 @@ impl<'a> Group<'a> {
         Self { index, ix }
     }
 
+    pub(super) fn is_in(self, index: &Index) -> bool {
+        std::ptr::eq(self.index, index)
+    }
+
     /// The DN as the directory spells it.
     pub fn dn(self) -> &'a str {
         let contents = &self.index.contents;

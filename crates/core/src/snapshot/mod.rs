@@ -102,6 +102,11 @@ impl Snapshot {
         Group::new(&self.index, group)
     }
 
+    /// Whether a group was taken from this snapshot. Another directory may have one with the same DN.
+    pub fn has_group(&self, group: Group<'_>) -> bool {
+        group.is_in(&self.index)
+    }
+
     /// The groups with this name under the group base. More than one means that the name is
     /// ambiguous.
     pub fn groups_named(&self, name: &Folded) -> &[GroupIx] {

@@ -1,10 +1,26 @@
-//! What stands above every page while a directory is in trouble.
+//! What stands above every page while it looks back, or while a directory is in trouble.
 
+use jiff::Timestamp;
 use maud::{Markup, html};
 use rolebridge_gateway::DirectoryStatus;
 
 use super::blocks::{self, Tone};
 use super::wording;
+use crate::console::looking_back::AT;
+use crate::console::page_request::PageRequest;
+
+pub(super) fn looking_back(request: &PageRequest, time: Timestamp) -> Markup {
+    html! {
+        div.notice.past role="status" {
+            strong { "Looking back to " (wording::time(time)) "." }
+            " This is how things stood then, and nothing can be changed here. " (back_to_today(request))
+        }
+    }
+}
+
+pub(super) fn back_to_today(request: &PageRequest) -> Markup {
+    html! { a.whole href=(request.address_with(&[(AT, ""), ("id", "")])) { "Back to today" } }
+}
 
 pub(super) fn needs_attention(directory: &DirectoryStatus) -> bool {
     trouble(directory).is_some()

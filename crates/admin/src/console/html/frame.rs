@@ -4,9 +4,10 @@ use actix_web::http::StatusCode;
 use maud::{DOCTYPE, Markup, html};
 use rolebridge_gateway::ADMIN;
 
-use super::banners;
 use super::blocks::{self, Tone};
+use super::{banners, inputs, wording};
 use crate::console::links;
+use crate::console::looking_back::AT;
 use crate::console::page_request::PageRequest;
 use crate::problem::Problem;
 
@@ -15,22 +16,35 @@ use crate::problem::Problem;
 pub(crate) enum Section {
     Grants,
     People,
+    Groups,
     Scopes,
     Roles,
+    Timeline,
     History,
+    Report,
     Health,
     Targets,
     Import,
     Tokens,
 }
 
+impl Section {
+    /// Whether its first page can look back.
+    fn is_dated(self) -> bool {
+        matches!(self, Self::Grants | Self::People | Self::Groups | Self::Scopes | Self::Report)
+    }
+}
+
 /// Each section with its label and its path.
 const SECTIONS: &[(Section, &str, &str)] = &[
     (Section::Grants, "Grants", "/"),
     (Section::People, "People", "/people"),
+    (Section::Groups, "Groups", "/groups"),
     (Section::Scopes, "Scopes", "/scopes"),
     (Section::Roles, "Roles", "/roles"),
+    (Section::Timeline, "Timeline", "/timeline"),
     (Section::History, "History", "/history"),
+    (Section::Report, "Report", "/report"),
     (Section::Health, "Health", "/health"),
     (Section::Targets, "Targets", "/targets"),
     (Section::Import, "Import", "/import"),
@@ -42,14 +56,25 @@ pub(crate) type PageResult = Result<Page, Problem>;
 /// A page without its frame.
 pub(crate) struct Page {
     pub(crate) status: StatusCode,
-    section: Section,
+    section: Option<Section>,
     title: String,
     body: Markup,
 }
 
 impl Page {
     pub(crate) fn new(section: Section, title: impl Into<String>, body: Markup) -> Self {
-        Self { status: StatusCode::OK, section, title: title.into(), body }
+        Self { status: StatusCode::OK, section: Some(section), title: title.into(), body }
+    }
+
+    /// In place of a page that cannot be shown for the time that was asked for.
+    pub(crate) fn not_at_that_time(request: &PageRequest, problem: &Problem) -> Self {
+        let title = "Nothing to show for that time";
+        let body = html! {
+            (blocks::heading(title, "Choose another time above.", ""))
+            (blocks::problem(problem))
+            @if !request.is_looking_back() { p { (banners::back_to_today(request)) } }
+        };
+        Self { status: problem.status, section: None, title: title.into(), body }
     }
 
     pub(crate) fn with_status(self, status: StatusCode) -> Self {
@@ -63,6 +88,7 @@ pub(crate) fn signed_in(request: &PageRequest, page: &Page) -> Markup {
     let limit = view.limit().map(|root| view.scope(root).map_or("a deleted scope", |root| root.path()));
     let directories = request.services.sync.statuses(&request.permit);
     let bar = html! {
+        @if request.is_dated { (look_back_form(request)) }
         form.account method="post" action="/sign-out" {
             span.muted {
                 bdi { (request.permit.short_name()) }
@@ -72,14 +98,31 @@ pub(crate) fn signed_in(request: &PageRequest, page: &Page) -> Markup {
             (request.csrf_field())
             button.quiet { "Sign out" }
         }
-        (navigation(Some(request), Some(page.section), directories.iter().any(banners::needs_attention)))
+        (navigation(Some(request), page.section, directories.iter().any(banners::needs_attention)))
     };
     let content = html! {
-        @if page.section != Section::Health { (banners::directories(&directories)) }
+        @if let Some(past) = &request.past {
+            (banners::looking_back(request, past.time))
+        } @else if page.section != Some(Section::Health) {
+            (banners::directories(&directories))
+        }
         (confirmation(request))
         (page.body)
     };
-    document(&page.title, &bar, &content)
+    let when = request.past.as_ref().map(|past| format!(" on {}", wording::time_as_text(past.time)));
+    document(&format!("{}{}", page.title, when.unwrap_or_default()), &bar, &content)
+}
+
+/// Shows the same page at another time.
+fn look_back_form(request: &PageRequest) -> Markup {
+    html! {
+        form.look-back action=(request.path) {
+            (inputs::hidden(request.parameters().filter(|(name, _)| *name != AT)))
+            label for="look-back" { "Look back to" }
+            input #look-back name=(AT) value=(request.query.text(AT)) placeholder="2026-03-31 or 7d" autocomplete="off";
+            button { "Show" }
+        }
+    }
 }
 
 /// An error page has no `request`, and lists the sections that every reader has.
@@ -94,7 +137,8 @@ pub(crate) fn navigation(request: Option<&PageRequest>, current: Option<Section>
     html! {
         nav aria-label="Sections" {
             @for &(section, name, path) in sections {
-                a href=(path) aria-current=[(Some(section) == current).then_some("page")] {
+                @let time = request.filter(|_| section.is_dated()).and_then(PageRequest::time_parameter);
+                a href=(links::to(path, time)) aria-current=[(Some(section) == current).then_some("page")] {
                     (name)
                     @if mark_health && section == Section::Health {
                         span.dot role="img" aria-label="needs attention" {}
@@ -140,6 +184,8 @@ fn confirmation(request: &PageRequest) -> Markup {
     let message = match request.query.text("done") {
         "added" => "The grant was added.",
         "removed" => "The grant was removed.",
+        "removed-several" => "The grants were removed.",
+        "changed" => "The grant was changed.",
         "reverted" => "The revert was made. This is the new revision.",
         "imported" => "The import was applied, as this revision.",
         "scope" => "The scope was added.",

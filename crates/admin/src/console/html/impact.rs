@@ -10,7 +10,9 @@ use rolebridge_gateway::ChangeTotals;
 use super::blocks::{self, Tone, badge};
 use super::paging::Paging;
 use super::{names, wording};
+use crate::console::links;
 use crate::console::page_request::PageRequest;
+use crate::types::Kept;
 
 /// One row of the table: what a person gains and loses, by a write or by a sync.
 pub(crate) struct PersonRow<'a> {
@@ -24,7 +26,33 @@ pub(crate) struct PersonRow<'a> {
 pub(crate) fn preview(request: &PageRequest, outcome: &Outcome, why_none: &str) -> Markup {
     let impact = Impact::of_changes(request.view(), &outcome.view, &outcome.changes);
     let paging = Paging::new(&request.query, "page", impact.people.len());
-    html! { (section(request, &impact, &paging, why_none)) (paging.links(request)) }
+    html! { (section(request, &impact, &paging, why_none)) (paging.links(request)) (kept(request, outcome)) }
+}
+
+/// Those who seem to lose a role with a grant, and hold it another way.
+fn kept(request: &PageRequest, outcome: &Outcome) -> Markup {
+    let kept = Kept::after(&outcome.view, &outcome.changes);
+    let paging = Paging::new(&request.query, "kept", kept.through.len());
+    let rows = paging.slice(&kept.through).map(|through| {
+        let group = match &through.subject {
+            Some(subject) => names::subject(subject, Some(links::subject(request, subject))),
+            None => html! { span.muted { "inherited" } },
+        };
+        let person = |name: &String| html! { a href=(links::to("/person", [("name", &**name)])) { bdi { (name) } } };
+        let people = html! {
+            (blocks::short_list(through.people.iter().map(person)))
+            @if through.total > through.people.len() { div.muted { (wording::people(through.total)) " in all" } }
+        };
+        [people, names::access(request, Access { scope: &through.scope, role: &through.role }), group]
+    });
+    html! {
+        @if kept.total > 0 {
+            h2 { "Who keeps the role another way" }
+            p { (wording::count(kept.total, "person keeps", "people keep")) " a role through another grant." }
+            (blocks::table(["Who", "Keeps", "Through"], rows))
+            (paging.links(request))
+        }
+    }
 }
 
 /// One page of an impact, under its heading. The caller adds the way to the other pages.

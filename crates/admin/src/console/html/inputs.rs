@@ -59,9 +59,9 @@ pub(crate) fn select<'a>(
     }
 }
 
-/// A choice of role. `blank_label` labels the choice of none.
-pub(crate) fn role(fields: &Fields, permit: &Permit, blank_label: &str) -> Markup {
-    let mut options = vec![("", blank_label)];
+/// A choice of role. With a `blank_label`, there is a choice of none too.
+pub(crate) fn role(fields: &Fields, permit: &Permit, blank_label: Option<&str>) -> Markup {
+    let mut options: Vec<_> = blank_label.map(|label| ("", label)).into_iter().collect();
     options.extend(permit.listed_roles().map(|role| (role.name.as_str(), role.name.as_str())));
     select(fields, "role", "Role", options)
 }
@@ -70,12 +70,12 @@ pub(crate) fn hidden<'a>(values: impl IntoIterator<Item = (&'a str, &'a str)>) -
     html! { @for (name, value) in values { input type="hidden" name=(name) value=(value); } }
 }
 
-/// A search within this page. It keeps the order of the list.
+/// A search within this page. It keeps the order of the list, and the time that the page shows.
 pub(crate) fn search_form(request: &PageRequest, controls: Markup) -> Markup {
     html! {
         form.filters role="search" action=(request.path) {
             (controls)
-            (hidden(request.query.pick(&["sort"])))
+            (hidden(request.query.pick(&["sort"]).chain(request.time_parameter())))
             button { "Search" }
         }
     }

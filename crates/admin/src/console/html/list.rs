@@ -1,8 +1,11 @@
 //! A table of things with their total. It is sorted by a column of the reader's choice, and shown a page at a time.
 
 use std::cmp::Reverse;
+use std::rc::Rc;
 
+use jiff::Timestamp;
 use maud::{Markup, html};
+use rolebridge_core::Person;
 
 use super::paging::Paging;
 use super::{blocks, wording};
@@ -28,11 +31,15 @@ impl SortKey {
         Self::Text(path.to_ascii_lowercase().replace('/', "\0"))
     }
 
+    pub(crate) fn mail(person: &Person<'_>) -> Self {
+        person.user().email().map_or(Self::Missing, Self::text)
+    }
+
     pub(crate) fn count(count: usize) -> Self {
         Self::Number(count.try_into().unwrap_or(i64::MAX))
     }
 
-    pub(crate) fn time(time: jiff::Timestamp) -> Self {
+    pub(crate) fn time(time: Timestamp) -> Self {
         Self::Number(time.as_millisecond())
     }
 }
@@ -72,6 +79,12 @@ impl<'a, T> List<'a, T> {
         Self { request, noun, items, columns: Vec::new(), usual_order: None, sort_field, page_field }
     }
 
+    /// For a page's second list, which needs parameters of its own.
+    pub(crate) fn beside_another(self) -> Self {
+        let [_, several] = self.noun;
+        Self { sort_field: format!("sort-{several}"), page_field: several.into(), ..self }
+    }
+
     pub(crate) fn column(mut self, heading: &'static str, cell: impl Fn(&T) -> Markup + 'a) -> Self {
         self.columns.push(Column { heading, cell: Box::new(cell), key: None });
         self
@@ -90,11 +103,13 @@ impl<'a, T> List<'a, T> {
     }
 
     /// A sortable column of numbers.
-    pub(crate) fn counted(self, heading: &'static str, count: impl Fn(&T) -> usize + Copy + 'a) -> Self {
+    pub(crate) fn counted(self, heading: &'static str, count: impl Fn(&T) -> usize + 'a) -> Self {
+        let for_key = Rc::new(count);
+        let for_cell = Rc::clone(&for_key);
         self.sortable(
             heading,
-            move |item| SortKey::count(count(item)),
-            move |item| html! { (wording::number(count(item))) },
+            move |item| SortKey::count(for_key(item)),
+            move |item| html! { (wording::number(for_cell(item))) },
         )
     }
 

@@ -9,6 +9,7 @@ use rolebridge_core::{Access, Group, Person, Subject, SubjectKind};
 
 use super::blocks::{Tone, badge};
 use super::wording;
+use crate::console::links;
 use crate::console::page_request::PageRequest;
 
 pub(crate) fn role(name: &str) -> Markup {
@@ -45,11 +46,33 @@ pub(crate) fn person(request: &PageRequest, person: &Person<'_>) -> Markup {
     let user = person.user();
     // Someone else may have the same user name.
     let name = request.view().unique_name(person).unwrap_or(user.name());
+    let query = [("name", name), ("provider", person.provider())].into_iter().chain(past_id(request, person));
     html! {
-        (self::user(request, name, person.provider()))
+        a href=(request.link("/person", query)) { bdi { (name) } }
+        (directory(request, person.provider()))
         @if let Some(name) = user.display_name() { " " bdi.muted.aside { (name) } }
         @if user.is_disabled() { " " (badge(Tone::Warning, "disabled")) }
     }
+}
+
+/// The parameter that tells a person of the past from whoever has their name today.
+pub(crate) fn past_id<'a>(request: &PageRequest, person: &Person<'a>) -> Option<(&'a str, &'a str)> {
+    let user = person.user();
+    request.is_looking_back().then(|| ("id", user.id().unwrap_or(user.dn())))
+}
+
+pub(crate) fn mail(person: &Person<'_>) -> Markup {
+    html! { @if let Some(address) = person.user().email() { bdi { (address) } } }
+}
+
+/// How a person is in a group.
+pub(crate) fn membership(is_direct: bool) -> Markup {
+    html! { @if is_direct { "Directly" } @else { span.muted { "Through another group" } } }
+}
+
+/// A link to a group, with its directory if there are several.
+pub(crate) fn group_in(request: &PageRequest, provider: &str, entry: Group<'_>) -> Markup {
+    html! { a href=(links::group(request, entry)) { bdi { (group(entry)) } } (directory(request, provider)) }
 }
 
 /// A badge with a directory's id, if there are several.

@@ -2,6 +2,7 @@
 
 use jiff::Timestamp;
 use maud::{Markup, html};
+use rolebridge_core::format_until;
 
 /// With commas between the thousands.
 pub(crate) fn number(count: usize) -> String {
@@ -18,8 +19,25 @@ pub(crate) fn people(how_many: usize) -> String {
 
 pub(crate) fn time(time: Timestamp) -> Markup {
     let for_machines = format!("{time:.0}");
-    let for_people = time.strftime("%Y-%m-%d %H:%M UTC").to_string();
-    html! { time datetime=(for_machines) { (for_people) } }
+    html! { time datetime=(for_machines) { (time_as_text(time)) } }
+}
+
+pub(crate) fn time_as_text(time: Timestamp) -> String {
+    time.strftime("%Y-%m-%d %H:%M UTC").to_string()
+}
+
+/// The end of a grant: its last day, if it lasts to the end of one in UTC, and otherwise the time.
+pub(crate) fn end(until: Timestamp) -> Markup {
+    let as_typed = format_until(until);
+    if as_typed.contains('T') {
+        time(until)
+    } else {
+        html! { time title="To the end of this day, in UTC" { (as_typed) } }
+    }
+}
+
+pub(crate) fn end_or_never(until: Option<Timestamp>) -> Markup {
+    until.map_or_else(|| html! { "Never" }, end)
 }
 
 /// An age in its largest whole unit.

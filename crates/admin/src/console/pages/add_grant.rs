@@ -2,9 +2,9 @@
 
 use actix_web::http::StatusCode;
 use maud::{Markup, html};
-use rolebridge_core::{Subject, SubjectKind, View};
+use rolebridge_core::{Subject, SubjectKind, Transaction, View};
 
-use super::{completion, grant};
+use super::{completion, grant, terms};
 use crate::console::fields::Fields;
 use crate::console::form::Form;
 use crate::console::html::blocks::{self, Tone};
@@ -12,6 +12,7 @@ use crate::console::html::{Page, PageResult, Section, impact, inputs};
 use crate::console::page_request::PageRequest;
 use crate::console::{Call, Reply, links, response};
 use crate::grant_spec::{DEFAULT_SCOPE, GrantSpec};
+use crate::hints::{self, OrHint};
 use crate::problem::Problem;
 
 const TITLE: &str = "Add a grant";
@@ -26,6 +27,21 @@ fn read_spec(view: &View, fields: &Fields) -> Result<GrantSpec, Problem> {
     Ok(GrantSpec::look_up(view, subject, fields.untrimmed("role"), scope)?)
 }
 
+/// Makes the grant. One that is there already stays as it is, so that a second click does no harm.
+fn make(tx: &mut Transaction, fields: &Fields) -> Result<GrantSpec, Problem> {
+    let spec = read_spec(tx, fields)?;
+    let is_new = spec.add_with_terms(tx, &terms::as_typed(fields, tx.now())?)?;
+    if !is_new && !tx.changes().is_empty() {
+        return Err(already_granted());
+    }
+    Ok(spec)
+}
+
+fn already_granted() -> Problem {
+    let detail = "the group already has this role in this scope: for another end or reason, change that grant";
+    Problem::new(StatusCode::CONFLICT, detail)
+}
+
 /// The scope of a grant that names none. For a limited token, it is the scope that the token is limited to.
 fn default_scope(view: &View) -> &str {
     let limit = view.limit().and_then(|root| view.scope(root).ok());
@@ -35,7 +51,7 @@ fn default_scope(view: &View) -> &str {
 /// The form's values, to pass on to the next page, with `group` as the group.
 fn form_values<'a>(fields: &'a Fields, group: &'a str) -> Vec<(&'a str, &'a str)> {
     let mut values = vec![("group", group), ("role", fields.untrimmed("role"))];
-    values.extend(fields.pick(&["scope", "provider"]));
+    values.extend(fields.pick(&["scope", "provider", "until", "reason"]));
     values
 }
 
@@ -63,11 +79,12 @@ fn filled_form(request: &PageRequest, notice: &Markup) -> Page {
                     ", or " code { "*" } " for everyone."
                 }
             }
-            (inputs::role(query, &request.permit, "Choose a role"))
+            (inputs::role(query, &request.permit, Some("Choose a role")))
             (inputs::scope(query, "Scope", default_scope(view)))
             @if view.directories().all().len() > 1 {
                 (inputs::select(query, "provider", "Directory", providers))
             }
+            (terms::fields(query))
             div.actions { button.primary { "Preview" } a.button href="/" { "Cancel" } }
         }
     };
@@ -84,29 +101,32 @@ pub(super) fn preview(request: &PageRequest) -> PageResult {
 
 fn try_preview(request: &PageRequest) -> PageResult {
     let view = request.view();
-    let spec = read_spec(view, &request.query)?;
-    let (is_new, outcome) = request.permit.preview(|tx| spec.add(tx).map_err(Problem::from))?;
-    if !is_new {
-        return Err(Problem::new(StatusCode::CONFLICT, "the group already has this role in this scope"));
+    let (spec, outcome) = request.permit.preview(|tx| make(tx, &request.query)).or_hint(&request.permit)?;
+    if outcome.changes.is_empty() {
+        return Err(already_granted());
     }
     let outcome = request.services.sync.evaluate_new_filters(&request.permit, outcome)?;
-    let values = form_values(&request.query, request.query.text("group"));
-    let why_none = if outcome.view.members(&spec.subject).is_empty() {
+    let terms = spec.terms(&outcome.view);
+    let fixed_terms = terms::as_fields(&terms);
+    let typed = form_values(&request.query, request.query.text("group"));
+    let posted = typed.iter().copied().filter(|(name, _)| *name != "until").chain(fixed_terms.pick(&["until"]));
+    let why_none = if !view.role(spec.role)?.gives_access() {
+        "This role gives nothing, and takes nothing away. To remove access, remove the grant that gives it."
+    } else if outcome.view.members(&spec.subject).is_empty() {
         "The grant reaches nobody at present."
     } else {
-        "Its people hold this role here already, or the role gives no access."
+        "Its people hold this role here already."
     };
     let body = html! {
         (blocks::heading("Add this grant?", "Nothing has been changed yet.", ""))
-        (grant::summary(request, &spec)?)
+        (grant::summary(request, &spec, &terms)?)
+        (terms::outlook(&outcome.view, &spec)?)
         (suggestions(request, &spec.subject))
         (impact::preview(request, &outcome, why_none))
-        form.actions.decision method="post" action="/mapping/add" {
-            (request.csrf_field())
-            (inputs::hidden(values.clone()))
+        (inputs::decision(request, "/mapping/add", posted, html! {
             button.primary { "Add the grant" }
-            a.button href=(links::to("/mapping/new", values)) { "Change it" }
-        }
+            a.button href=(links::to("/mapping/new", typed.iter().copied())) { "Back to the form" }
+        }))
     };
     Ok(Page::new(Section::Grants, "Add this grant?", body))
 }
@@ -114,12 +134,14 @@ fn try_preview(request: &PageRequest) -> PageResult {
 /// Groups that the admin may have meant, if the name matches no group or several. This needs no script.
 fn suggestions(request: &PageRequest, subject: &Subject) -> Markup {
     let view = request.view();
-    if subject.kind() != SubjectKind::Name || view.confirmed_group(subject).is_some() {
+    if view.confirmed_group(subject).is_some() {
         return html! {};
     }
-    let groups = completion::groups(view, subject.text());
+    let groups =
+        if subject.kind() == SubjectKind::Name { completion::groups(view, subject.text()) } else { Vec::new() };
     if groups.is_empty() {
-        return html! {};
+        let hint = hints::about_group(&request.permit, subject);
+        return hint.map(|hint| blocks::notice(Tone::Warning, format!("No group fits: {hint}"))).unwrap_or_default();
     }
     let choices = groups.iter().map(|group| {
         let address = links::to("/mapping/add", form_values(&request.query, group));
@@ -137,19 +159,8 @@ pub(super) async fn add(call: Call) -> Reply {
     let permit = call.authorise()?;
     let fields = Form::read(&call).await?.fields;
     let write = permit.write(move |tx| {
-        let spec = read_spec(tx, &fields)?;
-        let is_new = spec.add(tx)?;
-        let address = match grant_address(tx, &spec) {
-            Some(address) if is_new => format!("{address}&done=added&revision={}", tx.revision() + 1),
-            Some(address) => address,
-            None => "/".into(),
-        };
-        Ok::<_, Problem>(address)
+        let spec = make(tx, &fields)?;
+        Ok::<_, Problem>(grant::address_after(tx, &spec, "added"))
     });
     Ok(response::redirect(&write.await?).finish())
-}
-
-fn grant_address(view: &View, spec: &GrantSpec) -> Option<String> {
-    let oldest = *spec.matching_grants(view).first()?;
-    links::grant("/mapping", view, view.grant_numbered(spec.scope, oldest)?)
 }

@@ -21,13 +21,14 @@ fn filled_form(request: &PageRequest, fields: &Fields, notice: &Markup) -> PageR
     request.view().require_unlimited(ACTION)?;
     let levels = Level::ALL.map(|level| (level.to_string(), format!("{level}, like {}", level.role_name())));
     let levels = levels.iter().map(|(value, label)| (value.as_str(), label.as_str()));
+    let levels = [("", "None: GitLab will not show it")].into_iter().chain(levels);
     let body = html! {
         (blocks::heading(TITLE, "Nobody gains or loses: a role gives nothing until it is granted.", ""))
         form.card.stack method="post" action="/role/add" {
             (notice)
             (request.csrf_field())
             (inputs::hinted(fields, "name", "Name", "What the products and the logins will call it."))
-            (inputs::select(fields, "level", "Level", [("", "None: GitLab will not show it")].into_iter().chain(levels)))
+            (inputs::select(fields, "level", "Level", levels))
             (inputs::hinted(fields, "description", "Description", "Optional. What the role is for."))
             div.actions { button.primary { "Add the role" } a.button href="/roles" { "Cancel" } }
         }

@@ -70,7 +70,7 @@ fn try_preview(request: &PageRequest) -> PageResult {
         }
         (inputs::decision(request, "/scope/add", values, html! {
             button.primary { "Add the scope" }
-            a.button href=(links::to("/scope/new", values)) { "Change it" }
+            a.button href=(links::to("/scope/new", values)) { "Back to the form" }
         }))
     };
     Ok(Page::new(Section::Scopes, title, body))

@@ -1,9 +1,11 @@
 //! Groups and scopes that match what has been typed so far.
 
 use actix_web::http::StatusCode;
-use rolebridge_core::{Folded, GroupKey, Subject, View};
+use rolebridge_core::{Folded, View};
 
-use crate::console::{Call, Reply, render, response};
+use super::groups::{self, KnownGroup};
+use crate::console::html::names;
+use crate::console::{Call, Reply, render, response, subjects};
 
 const MOST_SUGGESTIONS: usize = 20;
 
@@ -23,34 +25,14 @@ async fn reply_with(call: &Call, suggest: for<'a> fn(&'a View, &str) -> Vec<&'a 
     Ok(response::build(StatusCode::OK).json(search.await?))
 }
 
-struct GroupCandidate<'a> {
-    /// What the typed text is matched against.
-    text: &'a str,
-    dn: &'a str,
-    key: GroupKey<'a>,
-}
-
-/// Suggests a group's name if a grant of that name would mean this very group, and otherwise its DN.
+/// Suggests each group in a spelling that means no other.
 pub(super) fn groups<'a>(view: &'a View, typed: &str) -> Vec<&'a str> {
     let is_typing_a_dn = typed.contains('=');
-    let loaded = view.directories().all().iter().filter_map(|directory| {
-        let snapshot = directory.snapshot.as_ref()?;
-        Some((&*directory.id, snapshot))
-    });
-    let candidates = loaded.flat_map(|(provider, snapshot)| {
-        snapshot.groups().map(move |index| {
-            let group = snapshot.group(index);
-            let dn = group.dn();
-            let text = if is_typing_a_dn { dn } else { group.names().next().unwrap_or(dn) };
-            GroupCandidate { text, dn, key: GroupKey::Known(provider, index) }
-        })
-    });
-    let mut suggestions = Vec::new();
-    for group in best_matches(candidates, typed, |group| group.text) {
-        let means_this_group = Subject::parse(group.text).is_ok_and(|subject| view.identify(&subject) == group.key);
-        suggestions.push(if means_this_group { group.text } else { group.dn });
-    }
-    suggestions
+    let text_of = |known: &KnownGroup<'a>| if is_typing_a_dn { known.group.dn() } else { names::group(known.group) };
+    let spelling = |known: KnownGroup<'a>| {
+        if is_typing_a_dn { known.group.dn() } else { subjects::best_spelling(view, &known.key, known.group) }
+    };
+    best_matches(groups::all(view), typed, text_of).into_iter().map(spelling).collect()
 }
 
 fn scopes<'a>(view: &'a View, typed: &str) -> Vec<&'a str> {

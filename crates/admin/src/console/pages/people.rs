@@ -68,9 +68,8 @@ pub(super) fn named<'a, 'p: 'a>(request: &'a PageRequest, people: Vec<Person<'p>
 
 /// People, with how many roles each holds.
 pub(super) fn list(request: &PageRequest, people: Vec<Person<'_>>) -> Markup {
-    let mail = |person: &Person<'_>| person.user().email().map_or(SortKey::Missing, SortKey::text);
     let list = named(request, people)
-        .sortable("Mail", mail, |person| html! { @if let Some(mail) = person.user().email() { bdi { (mail) } } })
+        .sortable("Mail", SortKey::mail, names::mail)
         // Not sortable: each person may hold thousands of roles, so they are looked up for one page only.
         .column("Holds", |person| {
             let roles = Access::of(&request.view().holdings(person, None)).len();

@@ -22,14 +22,15 @@ pub(super) fn page(request: &PageRequest) -> PageResult {
         "Scope " (scope.id.0) " · "
         a href=(request.link("/", [("scope", path)])) { (grants) } " made here"
     };
-    let add_button = html! {
+    let actions = html! {
+        a.button href=(request.link("/report", [("scope", path)])) { "Report…" }
         @if request.may_write() && scope.is_active() {
             a.button href=(links::to("/mapping/new", [("scope", path)])) { "Add a grant here" }
             a.button href=(links::to("/scope/new", [("path", &*format!("{path}/"))])) { "Add a scope below" }
         }
     };
     let body = html! {
-        (blocks::heading(path, subtitle, add_button))
+        (blocks::heading(path, subtitle, actions))
         div.beside {
             section.card {
                 h2 { "Place in the tree" }

@@ -3,6 +3,7 @@
 use maud::{Markup, html};
 use rolebridge_core::{ScopeNode, View};
 
+use super::grant_rows;
 use crate::console::html::blocks::{self, Tone, badge};
 use crate::console::html::list::{List, SortKey};
 use crate::console::html::{Page, PageResult, Section, inputs, names};
@@ -45,5 +46,5 @@ fn path(request: &PageRequest, scope: &ScopeNode) -> Markup {
 
 /// The grants made in a scope. The spellings of one grant count once.
 pub(super) fn grant_count(view: &View, scope: &ScopeNode) -> usize {
-    view.by_group(view.grants_in(scope.id)).iter().map(|group| group.roles().len()).sum()
+    grant_rows::of(view, view.grants_in(scope.id)).len()
 }

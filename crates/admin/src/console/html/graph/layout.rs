@@ -130,20 +130,16 @@ impl<'a> Layout<'a> {
         self.branch.push(child);
     }
 
-    /// Each scope appears once, level with the first role that is held in it.
+    /// Roles in neighbouring rows share their scope's box. Sharing one across other rows would make lines cross.
     fn add_scope_column(&mut self, roles: &[(Placed<'a>, &'a Label<'a>)]) {
         let roles_end = self.width();
-        let mut scopes: Vec<Placed<'a>> = Vec::new();
+        let mut previous: Option<Placed<'a>> = None;
         for &(role, label) in roles {
-            let scope = match scopes.iter().find(|scope| scope.label == label) {
-                Some(scope) => *scope,
-                None => {
-                    let y = role.middle - BOX_HEIGHT / 2;
-                    let scope = self.place(label, Kind::Scope, roles_end + COLUMN_GAP, y);
-                    scopes.push(scope);
-                    scope
-                }
+            let scope = match previous {
+                Some(scope) if scope.label == label => scope,
+                _ => self.place(label, Kind::Scope, roles_end + COLUMN_GAP, role.middle - BOX_HEIGHT / 2),
             };
+            previous = Some(scope);
             self.edges.push(curve(role, scope, roles_end));
         }
     }
