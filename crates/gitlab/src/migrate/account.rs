@@ -10,6 +10,7 @@ pub(super) struct Account {
     pub(super) username: String,
     state: Option<String>,
     email: Option<String>,
+    confirmed_at: Option<String>,
     identities: Option<Vec<Identity>>,
     #[serde(default)]
     bot: bool,
@@ -50,7 +51,8 @@ impl Account {
     /// The account in the words of a members push. `own` is the id of the token's account.
     pub(super) fn for_members(self, own: u64) -> members::Account {
         let mut account = members::Account::new(self.id, &self.username);
-        account.email = self.email;
+        // Anyone can sign up with an address, and only its owner can confirm it.
+        account.email = self.email.filter(|_| self.confirmed_at.is_some());
         account.is_blocked = self.state.is_some_and(|state| state != "active");
         // Other providers, such as SAML, have ids that are no DNs.
         for Identity { provider, extern_uid } in self.identities.unwrap_or_default() {

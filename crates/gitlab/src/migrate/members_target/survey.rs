@@ -14,11 +14,10 @@ use crate::migrate::groups::{Group, Groups};
 use crate::migrate::token::Token;
 
 pub(super) fn read(api: &Api, match_by: MatchBy, wanted: &[String]) -> Result<(Known, Survey), Failure> {
-    // This comes first, as its failure says best what is wrong with the address or the token.
-    let token = Token::find_without_licence(api)?;
     if Edition::find(api)? == Edition::Rolebridge {
         return Err(Failure::Refused("it is a rolebridge, whose members follow its links: use the kind gitlab".into()));
     }
+    let token = Token::find_without_licence(api)?;
     let accounts = Accounts::seen_by(&token, match_by)?;
     let levels = Levels::probe(api)?;
     let listed = Groups::list(api)?;

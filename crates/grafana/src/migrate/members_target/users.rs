@@ -131,7 +131,9 @@ impl OrgUsers {
         let (Joining::Added(id) | Joining::AlreadyIn(id)) = self.join(name)? else { return Ok(None) };
         let hidden =
             || Failure::BadReply(format!("{name} is in the org, but Grafana does not show them: see hidden_users"));
-        Ok(Some(self.row_of(&id.to_string(), name)?.ok_or_else(hidden)?.account()))
+        let row = self.row_of(&id.to_string(), name)?.ok_or_else(hidden)?;
+        // Someone who has just been given a role by hand was not admitted. The next check finds them.
+        Ok((row.role == OrgRole::None).then(|| row.account()))
     }
 
     pub(super) fn write(&mut self, account: &Account, write: Write) -> Result<(), Failure> {

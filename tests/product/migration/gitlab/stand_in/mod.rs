@@ -46,6 +46,7 @@ pub(crate) enum Edition {
 pub(crate) struct Account {
     pub(crate) username: String,
     pub(crate) email: String,
+    pub(crate) has_confirmed_email: bool,
     /// The one that the sync follows.
     pub(crate) identity: Option<Identity>,
     /// They are listed before it.
@@ -143,6 +144,7 @@ impl Account {
         Self {
             username: username.into(),
             email: format!("{username}@example.com"),
+            has_confirmed_email: true,
             identity: None,
             other_identities: Vec::new(),
             state: "active",

@@ -45,6 +45,7 @@ impl GitLab {
             let identities = account.other_identities.iter().chain(&account.identity);
             shown["identities"] = identities.map(|it| json!({"provider": it.provider, "extern_uid": it.dn})).collect();
             shown["email"] = account.email.as_str().into();
+            shown["confirmed_at"] = json!(account.has_confirmed_email.then_some("2026-01-05T10:00:00Z"));
             shown["bot"] = account.is_bot.into();
             shown["can_create_group"] = true.into();
         }
