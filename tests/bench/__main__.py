@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from . import report
-from .parts import history, past, reads, scale, sign_in, sync, watch, wide, writes
+from .parts import history, members, past, reads, scale, sign_in, sync, watch, wide, writes
 from .process import REPOSITORY, release_binary, require_programs
 from .setup import FULL, SMALL, Setup
 
@@ -22,6 +22,7 @@ PARTS: dict[str, Callable[[Setup], None]] = {
     "past": past.measure,
     "watch": watch.measure,
     "wide": wide.measure,
+    "members": members.measure,
     "scale": scale.measure,
 }
 

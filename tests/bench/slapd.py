@@ -36,6 +36,9 @@ class Slapd:
     def add_group(self, dn: str, users: Iterable[int]) -> None:
         self._modify(f"dn: {dn}\nchangetype: add\nobjectClass: groupOfNames\n{_members(users)}")
 
+    def add_member(self, dn: str, user: int) -> None:
+        self._modify(f"dn: {dn}\nchangetype: modify\nadd: member\n{_members([user])}")
+
     def remove_member(self, dn: str, user: int) -> None:
         self._modify(f"dn: {dn}\nchangetype: modify\ndelete: member\n{_members([user])}")
 
