@@ -1,8 +1,12 @@
 //! Keeping members in step in a free GitLab and an open-source Grafana.
 
-#![allow(dead_code, reason = "the fixture comes before the tests that use it")]
-
+mod bad_replies;
+mod between_checks;
 pub(crate) mod fixture;
+mod gitlab;
+mod grafana;
+mod guide;
 mod pushing;
+mod reports;
 pub(crate) mod stand_in;
 mod stand_in_rules;

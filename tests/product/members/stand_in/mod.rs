@@ -95,6 +95,17 @@ impl<P: Product> StandIn<P> {
         });
     }
 
+    /// Until [`recover`](Self::recover), changes the product by hand just before each request that holds `words`.
+    pub(crate) fn before(&self, words: &str, change: impl Fn(&mut P) + Send + 'static) {
+        let (words, state) = (words.to_owned(), self.state.clone());
+        self.intercept(move |line| {
+            if line.contains(&words) {
+                change(&mut state.lock().unwrap());
+            }
+            None
+        });
+    }
+
     pub(crate) fn recover(&self) {
         *self.interceptor.lock().unwrap() = None;
     }
