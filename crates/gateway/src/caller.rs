@@ -47,12 +47,19 @@ impl Caller {
     }
 
     pub(crate) fn require_any(&self, permissions: &[&'static str]) -> Result<(), Error> {
+        let is_enough = |token: &Token| permissions.iter().any(|permission| token.allows(permission));
         match self {
             Self::Anonymous => Err(TokenFault::Missing.into()),
-            Self::Token(token) | Self::Admitted(token, _) => {
-                let is_allowed = permissions.iter().any(|permission| token.allows(permission));
-                if is_allowed { Ok(()) } else { Err(Error::Forbidden(permissions.to_vec())) }
-            }
+            Self::Token(token) | Self::Admitted(token, _) if is_enough(token) => Ok(()),
+            Self::Token(_) => Err(Error::Forbidden(permissions.to_vec())),
+            // The remedy is in the configuration, and not another token.
+            Self::Admitted(token, _) => Err(Error::NotAllowed {
+                author: token.name.clone(),
+                cause: format!(
+                    "the first [[issuer.allow]] that fits it lacks the permission {}",
+                    permissions.join(" or ")
+                ),
+            }),
             Self::Gateway { .. } => Ok(()),
         }
     }

@@ -132,7 +132,9 @@ fn a_gitlab_job_imports_with_its_id_token_under_the_manuals_configuration() {
     };
     assert_has(&import("43", "true", &[]).exits(1).stderr, "no [[issuer.allow]] fits");
     assert_has(&import("42", "false", &[]).exits(3).stdout, "devs");
-    assert_has(&import("42", "false", &["--apply"]).exits(1).stderr, "rolebridge:write");
+    let refusal = import("42", "false", &["--apply"]).exits(1).stderr;
+    assert_has(&refusal, "the first [[issuer.allow]] that fits it lacks the permission rolebridge:write");
+    assert!(!refusal.contains("token create"), "{refusal}");
     import("42", "true", &["--apply"]).exits(0);
     assert_eq!(
         latest_author(&server),
