@@ -27,10 +27,13 @@ impl List {
         session.end <= self.all_up_to || self.sessions.contains(session)
     }
 
-    /// A list that is too long gets shorter by ending more sessions, never fewer.
-    fn merge(&mut self, other: &Self, now: Timestamp) {
+    fn merge(&mut self, other: &Self) {
         self.all_up_to = self.all_up_to.max(other.all_up_to);
         self.sessions.extend(other.sessions.iter().cloned());
+    }
+
+    /// Drops the sessions that are over. A list that is still too long gets shorter by ending more, never fewer.
+    fn trim(&mut self, now: Timestamp) {
         if let Some(newest_to_drop) = self.sessions.iter().rev().nth(MOST_LISTED) {
             self.all_up_to = self.all_up_to.max(newest_to_drop.end);
         }
@@ -51,9 +54,17 @@ pub(super) struct EndedSessions {
 #[derive(Default)]
 struct Known {
     list: List,
-    /// The version of the slot when it last held all of `list`.
+    /// A version of the slot whose sessions are all in `list`.
     version: Option<u64>,
+    /// Whether `list` has sessions that this version lacks.
     has_news: bool,
+}
+
+impl Known {
+    fn saw(&mut self, stored: &List, version: Option<u64>) {
+        self.version = version;
+        self.has_news = !stored.covers(&self.list);
+    }
 }
 
 impl EndedSessions {
@@ -71,39 +82,46 @@ impl EndedSessions {
         known.has_news = true;
     }
 
-    /// Learns what the slot has, and adds to it what it lacks. That also mends it after a fail-over. Blocks.
-    pub(super) fn share(&self, now: Timestamp) -> Result<(), StoreError> {
+    /// Learns what the slot has. It only reads, so it waits for no writer. Blocks.
+    pub(super) fn learn(&self, now: Timestamp) -> Result<(), StoreError> {
         let version = self.store.slot_versions(SLOT)?.first().map(|(_, version)| *version);
-        let is_shared = |known: &Known| known.version == version && !known.has_news;
-        if is_shared(&self.known()) {
+        if self.known().version == version {
             return Ok(());
         }
-        let mut outcomes = (0..TRIES).map(|_| self.exchange(now));
-        outcomes.find(|outcome| !matches!(outcome, Err(StoreError::Conflict))).unwrap_or(Err(StoreError::Conflict))
-    }
-
-    /// The lock is never held while the store is asked: request workers take it too.
-    fn exchange(&self, now: Timestamp) -> Result<(), StoreError> {
         let slot = self.store.slot(SLOT)?;
-        let mut version = slot.as_ref().map(|slot| slot.version);
+        let version = slot.as_ref().map(|slot| slot.version);
         let stored = slot.map(|slot| serde_json::from_slice(&slot.bytes)).transpose();
         let stored: List =
             stored.map_err(|error| StoreError::Corrupt(format!("slot {SLOT:?}: {error}")))?.unwrap_or_default();
-        let merged = {
-            let mut known = self.known();
-            known.list.merge(&stored, now);
-            known.list.clone()
-        };
-        if !stored.covers(&merged) {
-            let bytes = Some(serde_json::json!(merged).to_string().into_bytes());
-            version = Some(self.store.swap_slots(&[SlotWrite { key: SLOT.into(), expected: version, bytes }])?);
-        }
         let mut known = self.known();
-        known.version = version;
-        known.has_news = !merged.covers(&known.list);
+        known.list.merge(&stored);
+        known.list.trim(now);
+        known.saw(&stored, version);
         Ok(())
     }
 
+    /// Learns what the slot has, and adds to it what it lacks. That also mends it after a fail-over. Blocks.
+    pub(super) fn share(&self, now: Timestamp) -> Result<(), StoreError> {
+        let mut outcomes = (0..TRIES).map(|_| self.learn(now).and_then(|()| self.store_news(now)));
+        outcomes.find(|outcome| !matches!(outcome, Err(StoreError::Conflict))).unwrap_or(Err(StoreError::Conflict))
+    }
+
+    fn store_news(&self, now: Timestamp) -> Result<(), StoreError> {
+        let (list, expected) = {
+            let mut known = self.known();
+            if !known.has_news {
+                return Ok(());
+            }
+            known.list.trim(now);
+            (known.list.clone(), known.version)
+        };
+        let bytes = Some(serde_json::json!(list).to_string().into_bytes());
+        let version = self.store.swap_slots(&[SlotWrite { key: SLOT.into(), expected, bytes }])?;
+        self.known().saw(&list, Some(version));
+        Ok(())
+    }
+
+    /// Never hold this while the store is asked: request workers take it too.
     fn known(&self) -> MutexGuard<'_, Known> {
         self.known.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -140,14 +158,32 @@ mod tests {
     }
 
     #[test]
+    fn learning_writes_nothing_and_sharing_drops_the_sessions_that_are_over() {
+        let folder = tempfile::tempdir().unwrap();
+        let store = rolebridge_store::open(&Location::Sqlite(folder.path().join("store.db"))).unwrap();
+        let stored = || serde_json::from_slice::<List>(&store.slot(SLOT).unwrap().unwrap().bytes).unwrap().sessions;
+        let [one, two] = [(); 2].map(|()| EndedSessions::new(store.clone()));
+        one.add(session(1));
+        one.share(Timestamp::UNIX_EPOCH).unwrap();
+        two.add(session(2));
+
+        two.learn(Timestamp::UNIX_EPOCH).unwrap();
+        assert!(two.contains(&session(1)));
+        assert_eq!(stored(), [session(1)].into());
+
+        two.share(Timestamp::from_second(1).unwrap()).unwrap();
+        assert_eq!(stored(), [session(2)].into());
+    }
+
+    #[test]
     fn a_full_list_ends_the_oldest_sessions_and_forgets_none() {
         let all = List { all_up_to: 0, sessions: (1..=MOST_LISTED + 5).map(session).collect() };
-        let mut list = List::default();
-        list.merge(&all, Timestamp::UNIX_EPOCH);
+        let mut list = all.clone();
+        list.trim(Timestamp::UNIX_EPOCH);
         assert_eq!((list.sessions.len(), list.all_up_to), (MOST_LISTED, 5));
         assert!(list.covers(&all));
 
-        list.merge(&List::default(), Timestamp::from_second(MOST_LISTED as i64).unwrap());
+        list.trim(Timestamp::from_second(MOST_LISTED as i64).unwrap());
         assert_eq!(list.sessions.len(), 5);
     }
 }

@@ -14,6 +14,7 @@ use rolebridge_core::View;
 use rolebridge_oidc::Admission;
 use rolebridge_store::Store;
 pub use through_issuer::{Arrival, Departure};
+use tokio::sync::Mutex;
 
 use crate::blocking::off_the_workers;
 use crate::caller::Caller;
@@ -34,6 +35,8 @@ pub struct SessionService {
     issuers: IssuerService,
     log: Arc<RevisionLog>,
     ended: Arc<EndedSessions>,
+    /// Pages ask the store in turn. However many wait for a store that hangs, they hold one thread and one connection.
+    turn_to_ask: Arc<Mutex<()>>,
 }
 
 impl SessionService {
@@ -56,14 +59,16 @@ impl SessionService {
                 }
             }
         })?;
-        Ok(Self { tokens, issuers, log, ended })
+        Ok(Self { tokens, issuers, log, ended, turn_to_ask: Arc::default() })
     }
 
     /// Whose session it is, and the view in which that is in force.
     pub(crate) async fn verify(&self, text: &str) -> Result<(Caller, View), Error> {
         let session = self.tokens.session_key().verify(text, Timestamp::now())?;
         // Pages are served while the store is away, on what was known by then.
-        let _ = tokio::time::timeout(PATIENCE, self.share()).await;
+        if self.log.is_store_up() {
+            let _ = tokio::time::timeout(PATIENCE, self.learn_of_sign_outs()).await;
+        }
         if self.ended.contains(&session.id) {
             return Err(TokenFault::Revoked.into());
         }
@@ -85,15 +90,20 @@ impl SessionService {
     /// An error says that the others could not be told yet. This one refuses the session, and goes on trying.
     pub async fn end(&self, text: &str) -> Result<(), Error> {
         self.ended.add(self.tokens.session_key().verify(text, Timestamp::now())?.id);
-        self.share().await
-    }
-
-    async fn share(&self) -> Result<(), Error> {
         if !self.log.is_store_up() {
             return Err(Error::store_is_away());
         }
         let ended = self.ended.clone();
         off_the_workers(move || Ok(ended.share(Timestamp::now())?)).await
+    }
+
+    async fn learn_of_sign_outs(&self) -> Result<(), Error> {
+        let (turn, ended) = (self.turn_to_ask.clone().lock_owned().await, self.ended.clone());
+        off_the_workers(move || {
+            let _turn = turn;
+            Ok(ended.learn(Timestamp::now())?)
+        })
+        .await
     }
 
     /// A session for one of our tokens, or an issuer's. It ends with the token at the latest.
@@ -115,11 +125,8 @@ impl SessionService {
     }
 
     fn open_for_admission(&self, admission: Admission, permission: &'static str) -> Result<String, Error> {
-        if self.issuers.caller(admission.clone(), &self.log.view())?.require_any(&[permission]).is_err() {
-            return Err(self
-                .issuers
-                .shut_out(admission.author(), format!("its allow lacks the permission {permission}")));
-        }
+        let caller = self.issuers.caller(admission.clone(), &self.log.view())?;
+        caller.require_any(&[permission]).inspect_err(|error| self.issuers.note_failed_sign_in(error))?;
         self.tokens.session_key().sign(&Holder::Admitted(admission), Timestamp::now())
     }
 }
