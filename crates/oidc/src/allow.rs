@@ -6,19 +6,25 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::claims::Claims;
-use crate::error::{GroupsError, NotAllowed};
+use crate::error::{GroupsError, NotAllowed, excerpt};
 use crate::groups;
 
 /// Whoever has a project on a CI service can give these claims any value.
-const CHOSEN_BY_THE_JOB: [&str; 9] = [
+const CHOSEN_BY_THE_JOB: [&str; 15] = [
+    "base_ref",
+    "deployment_tier",
     "environment",
     "environment_protected",
     "event_name",
+    "head_ref",
     "pipeline_source",
+    "project_visibility",
     "ref",
     "ref_path",
     "ref_protected",
     "ref_type",
+    "repository_visibility",
+    "runner_environment",
     "workflow",
 ];
 
@@ -111,7 +117,15 @@ impl Candidate<'_> {
                 return if allow.permissions.is_empty() { Err(NotAllowed::ShutOut) } else { Ok(position) };
             }
         }
-        Err(NotAllowed::NoneFits)
+        Err(self.group_spelled_otherwise(allows).map_or(NotAllowed::NoneFits, NotAllowed::SpelledOtherwise))
+    }
+
+    /// A group of the token that an `allow` probably means. It only explains a refusal.
+    fn group_spelled_otherwise(&self, allows: &[Allow]) -> Option<String> {
+        let groups = self.groups.as_ref().ok()?;
+        let wanted = allows.iter().filter_map(|allow| allow.group.as_ref());
+        let missed: Vec<_> = wanted.filter(|group| !groups.contains(group)).map(|group| bare_name(group)).collect();
+        groups.iter().find(|group| missed.contains(&bare_name(group))).map(|group| excerpt(group))
     }
 
     fn has_claim(&self, name: &str, wanted: &Wanted) -> Result<bool, GroupsError> {
@@ -127,6 +141,13 @@ impl Candidate<'_> {
         }
         Ok(self.claims.at(name).is_some_and(|value| wanted.is_in(value)))
     }
+}
+
+/// `ops`, for `Ops`, `/ops` and `cn=ops,dc=example`.
+fn bare_name(group: &str) -> String {
+    let group = group.to_lowercase();
+    let in_dn = group.strip_prefix("cn=").and_then(|rest| rest.split(',').next());
+    in_dn.unwrap_or(group.trim_start_matches('/')).into()
 }
 
 #[cfg(test)]
@@ -155,6 +176,17 @@ mod tests {
         assert_eq!(first_fit(&allows, json!({"groups": ["ops"], "site": "rome"})), Ok(1));
         assert_eq!(first_fit(&allows, json!({"groups": ["Ops", "ops-2"], "site": ["rome", "oslo"]})), Ok(2));
         assert_eq!(first_fit(&allows, json!({"site": {"oslo": "oslo"}})), Err(NotAllowed::NoneFits));
+    }
+
+    #[test]
+    fn a_group_in_another_spelling_does_not_fit_and_is_named() {
+        let fit = |group: &str| first_fit(&["group = 'ops'"], json!({"groups": ["devs", group]}));
+        for near in ["Ops", "/ops", "CN=ops,DC=example"] {
+            assert_eq!(fit(near), Err(NotAllowed::SpelledOtherwise(near.into())));
+        }
+        assert_eq!(fit("/web/ops"), Err(NotAllowed::NoneFits));
+        let lacks_a_claim = first_fit(&["group = 'ops'\nclaims = { site = 'oslo' }"], json!({"groups": "ops"}));
+        assert_eq!(lacks_a_claim, Err(NotAllowed::NoneFits));
     }
 
     #[test]

@@ -91,6 +91,11 @@ pub enum NotAllowed {
     /// No `allow` fits.
     #[error("no [[issuer.allow]] fits its groups and claims")]
     NoneFits,
+    /// No `allow` fits, but one names this group of the token in another way.
+    #[error(
+        "no [[issuer.allow]] fits its groups and claims: it has the group {0:?}, which an allow must spell exactly so"
+    )]
+    SpelledOtherwise(String),
     /// The first `allow` that fits has no permissions.
     #[error("the first [[issuer.allow]] that fits it has no permissions")]
     ShutOut,
@@ -158,7 +163,7 @@ pub enum FetchError {
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum SignInError {
-    /// No issuer of that name has a `client_id`.
+    /// No issuer of that name has a `client_id` and a secret.
     #[error("there is no issuer {0:?} to sign in with")]
     NoSuchIssuer(String),
     /// The issuer's endpoints are not known.
