@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use rolebridge_core::Directories;
 use serde::Deserialize;
 
 use crate::address::Address;
@@ -105,7 +106,13 @@ impl IssuerConfig {
 
     /// Whether people can sign in to the console through it.
     pub fn offers_sign_in(&self) -> bool {
-        self.client_id.is_some()
+        self.client_id.is_some() && self.client_secret_file.is_some()
+    }
+
+    /// Why there is no sign-in through it, although it has a `client_id`.
+    pub fn why_no_sign_in(&self) -> Option<&'static str> {
+        let lacks_secret = self.client_id.is_some() && !self.offers_sign_in();
+        lacks_secret.then_some("the console has no button for it until client_secret_file is set")
     }
 
     /// Whether a group is named as only an issuer would name it: by Keycloak's path, or by Entra's object id.
@@ -139,19 +146,24 @@ impl IssuerConfig {
             !name.trim().is_empty() && name.chars().count() <= LONGEST_NAME && name.chars().all(is_allowed)
         };
         let is_word = |text: &String| !text.is_empty() && !text.contains(char::is_whitespace);
+        // With no directory at all, grants still belong to the default one.
+        let is_provider = |id: &str| match providers {
+            [] => id == Directories::default().default_provider(),
+            _ => providers.contains(&id),
+        };
         Some(if self.name.as_deref().is_some_and(|name| !is_name(name)) {
             format!("name must be up to {LONGEST_NAME} letters, digits, spaces and -_.")
         } else if self.audiences().is_empty() || self.audiences().iter().any(|audience| audience.trim().is_empty()) {
             "audience is empty".into()
         } else if self.groups_claim.trim().is_empty() {
             "groups_claim is empty".into()
-        } else if self.client_id.is_some() != self.client_secret_file.is_some() {
-            "client_id and client_secret_file go together".into()
+        } else if self.client_secret_file.is_some() && self.client_id.is_none() {
+            "client_secret_file needs a client_id".into()
         } else if !self.request_scopes.iter().all(is_word) {
             "each of request_scopes must be one word".into()
         } else if self.other_origins.iter().any(Address::has_path) {
             "each of other_origins must be like https://keys.example.com, with no path".into()
-        } else if let Some(unknown) = self.provider().filter(|id| !providers.contains(id)) {
+        } else if let Some(unknown) = self.provider().filter(|id| !is_provider(id)) {
             format!("provider {unknown:?} is not the id of a [[directory]]")
         } else {
             let mut allows = self.allow.iter().zip(1..);

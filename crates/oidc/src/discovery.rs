@@ -26,7 +26,7 @@ pub struct Documents {
 pub(crate) struct Published {
     pub(crate) documents: Documents,
     pub(crate) keys: KeySet,
-    /// Only if the issuer has a `client_id`.
+    /// Only if the console signs in through it.
     pub(crate) endpoints: Option<Endpoints>,
 }
 

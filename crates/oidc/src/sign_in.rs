@@ -171,7 +171,7 @@ impl Attempt {
 
     fn client<'a>(&self, issuers: &'a Issuers) -> Result<Client<'a>, SignInError> {
         let found = issuers.named(&self.issuer).and_then(|issuer| {
-            let id = issuer.config().client_id.as_deref()?;
+            let id = issuer.config().client_id.as_deref().filter(|_| issuer.config().offers_sign_in())?;
             Some(Client { issuer, id, published: issuer.usable(Timestamp::now()) })
         });
         found.ok_or_else(|| SignInError::NoSuchIssuer(excerpt(&self.issuer)))

@@ -44,6 +44,22 @@ fn entras_tokens_work_under_the_manuals_configuration() {
 }
 
 #[test]
+fn tokens_work_without_a_directory_or_a_client_secret_and_the_missing_button_is_explained() {
+    let issuer = Issuer::start();
+    let server = server(&issuer, &format!("provider = 'ldapmain'\nclient_id = 'console'\n{ADMINS}"));
+    let token = issuer.token(json!({"groups": ["devs", "admins"]}));
+    assert_eq!(roles(&server, &token), "developer");
+    server.client(&token).get(&format!("{API}/grants")).is(200);
+
+    assert!(!server.anonymous().get("/").text().contains("/sign-in/start"));
+    server.anonymous().get("/sign-in/start?issuer=acme").is(400);
+    let checked = run(&mut server.setup.command(&["serve", "--check"])).exits(0).stdout;
+    for text in [checked, server.setup.log()] {
+        assert_has(&text, "no button for it until client_secret_file is set");
+    }
+}
+
+#[test]
 fn the_manual_names_every_key() {
     for table in ["[[issuer]]", "[[issuer]]\n[[issuer.allow]]"] {
         // The refusal of an unknown key lists the known ones.
@@ -65,10 +81,11 @@ fn a_mistake_stops_the_start_with_its_cause() {
             "rolebridge.toml:2: issuer \"acme\": allow number 1 needs a group or claims",
         ),
         (allow("claims = { ref_protected = 'true' }\npermissions = []"), "would fit a job of any project"),
+        (allow("claims = { deployment_tier = 'production' }\npermissions = []"), "would fit a job of any project"),
         (allow("group = 'a'"), "missing field `permissions`"),
         (allow("group = 'a'\npermissions = ['owner']"), "allow number 1: there is no permission \"owner\""),
         (allow("group = 'a'\npermissions = ['admin']\nscope = 'main'"), "admin takes no scope limit"),
-        ("client_id = 'console'".into(), "client_id and client_secret_file go together"),
+        ("client_secret_file = 'client.secret'".into(), "client_secret_file needs a client_id"),
         ("client_id = 'console'\nclient_secret_file = 'absent'".into(), "client_secret_file"),
         ("client_secret = 'hunter2'".into(), "unknown field `client_secret`"),
         ("ca_file = 'absent'".into(), "ca_file: cannot read"),

@@ -57,6 +57,9 @@ impl IssuerService {
     pub(crate) fn start(&self, store: &Arc<dyn Store>, jobs: &Jobs) -> Result<(), OpenError> {
         for issuer in self.all() {
             issuer.check_files().map_err(|error| misconfigured(issuer.config(), error.to_string()))?;
+            if let Some(cause) = issuer.config().why_no_sign_in() {
+                log::warn!("issuer {:?}: {cause}", issuer.config().name());
+            }
             key_job::start(issuer.clone(), store.clone(), jobs)?;
         }
         Ok(())
@@ -142,7 +145,7 @@ impl IssuerService {
         self.shut_out(author, cause.to_string())
     }
 
-    pub(crate) fn shut_out(&self, author: &str, cause: String) -> Error {
+    fn shut_out(&self, author: &str, cause: String) -> Error {
         self.refusals.note(format_args!("{author:?}"), &cause);
         Error::NotAllowed { author: author.into(), cause }
     }

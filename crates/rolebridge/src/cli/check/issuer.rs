@@ -17,6 +17,7 @@ pub(super) struct IssuerReport {
     pub(super) allows: usize,
     /// Only if the console signs in through it.
     pub(super) redirect_uri: Option<String>,
+    pub(super) why_no_sign_in: Option<&'static str>,
     pub(super) problems: Vec<Remark>,
 }
 
@@ -41,6 +42,7 @@ impl IssuerReport {
             redirect_uri: config
                 .offers_sign_in()
                 .then(|| Console::redirect_uri(public_url.unwrap_or("https://YOUR-HOST"))),
+            why_no_sign_in: config.why_no_sign_in(),
             problems,
         }
     }

@@ -41,6 +41,7 @@ fn issuer_lines(issuer: &IssuerReport) -> Vec<String> {
     lines.push(line("Keys", &issuer.keys.to_string()));
     lines.push(line("Allows", &issuer.allows.to_string()));
     lines.extend(issuer.redirect_uri.iter().map(|uri| line("Sign-in", &format!("register the redirect URI {uri}"))));
+    lines.extend(issuer.why_no_sign_in.map(|cause| line("Sign-in", cause)));
     lines.extend(issuer.problems.iter().flat_map(|problem| remark_lines("Problem", problem)));
     lines
 }
