@@ -116,7 +116,7 @@ fn sign_in_with_chromium(server: &Server, keycloak: &Keycloak) {
 fn people_sign_in_and_their_tokens_resolve_through_a_rotation_and_an_outage() {
     let mut keycloak = Keycloak::start();
     keycloak.make_realm();
-    let example = configuration::in_manual("/realms/acme").replace("https://id.example.com", &keycloak.url);
+    let example = configuration::in_manual("keycloak.secret").replace("https://id.example.com", &keycloak.url);
     // Without a proxy, the browser reaches the server itself.
     let config = example.replace("public_url", "#public_url");
     let mut server = Setup::new(&config).file("keycloak.secret", SECRET).variable("RUST_LOG", "debug").start();

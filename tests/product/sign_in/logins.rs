@@ -148,9 +148,38 @@ fn each_audience_of_one_issuer_can_have_rules_of_its_own() {
     let issuer = Issuer::start();
     let for_logins = format!("[[issuer]]\nname = 'apps'\nurl = '{}'\naudience = ['wiki', 'chat']", issuer.url);
     let server = server(&issuer, &format!("{ADMINS}{for_logins}"));
-    for (audience, status) in [("rolebridge", 200), ("chat", 403)] {
+    for (audience, status) in [(json!("rolebridge"), 200), (json!("chat"), 403), (json!(["chat", "rolebridge"]), 200)] {
         let token = issuer.token(json!({"groups": ["devs", "admins"], "aud": audience}));
         assert_eq!(roles(&server, &token), "developer");
         server.client(&token).get(&format!("{API}/grants")).is(status);
+    }
+}
+
+#[test]
+fn an_allow_can_name_the_client_that_a_token_was_issued_to() {
+    let issuer = Issuer::start();
+    let server = server(&issuer, &format!("{ADMINS}claims = {{ azp = 'rolebridge' }}"));
+    for (client, status) in [("rolebridge", 200), ("wiki", 403)] {
+        let token = issuer.token(json!({"groups": ["devs", "admins"], "azp": client}));
+        assert_eq!(roles(&server, &token), "developer");
+        server.client(&token).get(&format!("{API}/grants")).is(status);
+    }
+}
+
+#[test]
+fn a_dn_reaches_another_directory_only_if_the_issuer_has_no_provider() {
+    let issuer = Issuer::start();
+    let directories = "[[directory]]\nldif = 'a.ldif'\n[[directory]]\nid = 'b'\nldif = 'b.ldif'";
+    let ldif = |base: &str| {
+        format!(
+            "dn: uid=ana,dc={base}\nobjectClass: inetOrgPerson\nuid: ana\n\n\
+             dn: cn=devs,dc={base}\nobjectClass: groupOfNames\ncn: devs\nmember: uid=ana,dc={base}\n"
+        )
+    };
+    for (provider, held) in [("", "owner"), ("provider = 'ldapmain'", "")] {
+        let server = issuer.setup(directories, provider).file("a.ldif", ldif("a")).file("b.ldif", ldif("b")).start();
+        let grant = json!({"group": "devs", "role": "owner", "provider": "b"});
+        server.admin().post(&format!("{API}/grants"), grant).is(201);
+        assert_eq!(roles(&server, &issuer.token(json!({"groups": ["cn=devs,dc=b"]}))), held);
     }
 }
