@@ -63,6 +63,9 @@ fn exit_for(targets: &[TargetStatus]) -> Result<Exit, Failure> {
 fn list_text(list: &TargetList) -> String {
     let rows = list.targets.iter().map(|target| {
         let state = &target.state;
+        // Only a check can find that there are none.
+        let count =
+            |total: usize| if total == 0 && state.last_check.is_none() { "-".into() } else { total.to_string() };
         [
             target.name.clone(),
             target.kind.clone(),
@@ -70,8 +73,8 @@ fn list_text(list: &TargetList) -> String {
             target.condition().to_string(),
             ago(state.last_push.as_ref().map(|push| push.at)),
             ago(state.last_check),
-            state.drift_total.to_string(),
-            state.waiting_total.to_string(),
+            count(state.drift_total),
+            count(state.waiting_total),
         ]
     });
     let headings = ["TARGET", "KIND", "PUSHED", "STATE", "LAST PUSH", "LAST CHECK", "DRIFT", "WAITING"];

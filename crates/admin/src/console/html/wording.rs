@@ -59,6 +59,15 @@ pub(crate) fn sentence(message: &str) -> String {
     format!("{first}{}{stop}", letters.as_str())
 }
 
+/// [`sentence`], with what stands between backticks set as code.
+pub(crate) fn with_commands(message: &str) -> Markup {
+    html! {
+        @for (index, part) in sentence(message).split('`').enumerate() {
+            @if index % 2 == 1 { code { (part) } } @else { (part) }
+        }
+    }
+}
+
 /// A dialect's name as its product writes it.
 pub(crate) fn dialect(name: &str) -> &str {
     match name {

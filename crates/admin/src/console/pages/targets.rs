@@ -52,7 +52,7 @@ fn page_of(request: &PageRequest, name: &str, notice: &Markup) -> PageResult {
         (waiting(request, &target.state))
         @if !target.state.notes.is_empty() {
             h2 { "Notes" }
-            @for note in &target.state.notes { (blocks::notice(Tone::Plain, wording::sentence(note))) }
+            @for note in &target.state.notes { (blocks::notice(Tone::Plain, wording::with_commands(note))) }
         }
     };
     Ok(Page::new(Section::Targets, name, body))
@@ -81,6 +81,12 @@ fn condition(target: &TargetStatus) -> Markup {
 
 fn summary(target: &TargetStatus) -> Markup {
     let state = &target.state;
+    let count = |total: usize, in_words: fn(usize) -> String, none: &str| match total {
+        // Only a check can find that there are none.
+        0 if state.last_check.is_none() => html! { "Unknown" },
+        0 => html! { (none) },
+        _ => html! { (in_words(total)) },
+    };
     let last_push = html! {
         (ago(state.last_push.as_ref().map(|push| push.at)))
         @if let Some(push) = &state.last_push {
@@ -92,8 +98,8 @@ fn summary(target: &TargetStatus) -> Markup {
             ("Kind", html! { (target.kind) div.muted { "pushed " (target.mode()) } }),
             ("Last push", last_push),
             ("Last check", ago(state.last_check)),
-            ("Drift", html! { @if state.drift_total == 0 { "None" } @else { (changes(state.drift_total)) } }),
-            ("Waiting", html! { @if state.waiting_total == 0 { "Nobody" } @else { (wording::people(state.waiting_total)) } }),
+            ("Drift", count(state.drift_total, changes, "None")),
+            ("Waiting", count(state.waiting_total, wording::people, "Nobody")),
         ]))
         @if let Some(failure) = &state.failure {
             (blocks::notice(Tone::Bad, html! {
@@ -155,7 +161,7 @@ fn differences(request: &PageRequest, plan: &PendingPlan) -> Markup {
     html! {
         @if !plan.differences.is_empty() {
             h2 { "People whose access differs" }
-            p { (wording::people(plan.people_affected)) " would not hold there what rolebridge gives them." }
+            p { (wording::people(plan.people_affected)) " would gain or lose something there that no grant accounts for." }
             (blocks::table(["Person", "Difference", "Where"], rows))
             (paging.links(request))
         }
@@ -185,7 +191,7 @@ fn waiting(request: &PageRequest, state: &TargetState) -> Markup {
     html! {
         @if state.waiting_total > 0 {
             h2 { "Waiting for an account" }
-            p { "Once they have signed in to the product, the next check adds them." }
+            p { "A check adds them once they have signed in to the product." }
             (blocks::table(["Person"], rows))
             (cut_notice(state.waiting.len(), state.waiting_total))
             (paging.links(request))

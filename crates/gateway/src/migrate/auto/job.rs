@@ -113,16 +113,15 @@ impl<'a> Pusher<'a> {
         let supervisor = self.supervisor();
         let extent = if std::mem::take(&mut self.is_settled) { extent } else { Extent::Everything };
         let has_checked_everything = extent == Extent::Everything;
-        let mut report = match self.try_round(extent, &supervisor) {
-            Ok(report) => report,
-            Err(error) => RoundReport { failure: Some(cause_of(error)), ..RoundReport::default() },
-        };
+        let result = self.try_round(extent, &supervisor);
+        let is_our_failure = matches!(result, Err(MigrateError::Gateway(_)));
+        let report =
+            result.unwrap_or_else(|error| RoundReport { failure: Some(cause_of(error)), ..RoundReport::default() });
 
         if self.shutdown.is_requested() || !self.lease.is_held() {
-            // The target is not at fault, and the next holder checks everything.
+            // The target is not at fault, and what else there is to say is for the next holder to find.
             if report.written > 0 {
-                report.failure = None;
-                self.note(&report, false, None);
+                self.note(&RoundReport { written: report.written, ..RoundReport::default() }, false, None);
             }
             return;
         }
@@ -132,6 +131,9 @@ impl<'a> Pusher<'a> {
             let asked = supervisor.retry_after().map(|wait| wait.min(LONGEST_RETRY_AFTER));
             let wait = self.schedule.note_failure(asked, now);
             log::warn!("cannot push to {:?}, and will try again in {} s: {cause}", self.name(), wait.as_secs());
+            if is_our_failure {
+                self.schedule.retry_after_a_change();
+            }
             retry_at = in_a_while(wait);
             // If this fails the lease is lost, which ends the job's turn.
             let _ = self.lease.commit(Vec::new(), Handover { quiet_until: asked.and_then(in_a_while) });
@@ -154,7 +156,7 @@ impl<'a> Pusher<'a> {
         let has_another_pushed = self.board.pushes_by_hand() != self.pushes_by_hand;
         self.pushes_by_hand = self.board.pushes_by_hand();
         let acceptance = self.board.acceptance().map_err(Error::from)?;
-        self.had_acceptance = self.board.has_acceptance();
+        self.had_acceptance = acceptance.is_some();
         let accepts = |fingerprint| acceptance.as_ref().is_some_and(|plan| plan.contents.contains(fingerprint));
 
         let may_go_on = self.may_go_on();
@@ -172,8 +174,11 @@ impl<'a> Pusher<'a> {
             _ => self.push.check_everything(&round)?,
         };
         if report.written > 0 {
-            let accepted = acceptance.as_ref().map(|plan| format!(", as {:?} accepted", plan.by)).unwrap_or_default();
-            log::info!("auto made {} changes in the target {:?}{accepted}", report.written, self.name());
+            let accepted = acceptance
+                .as_ref()
+                .map(|plan| format!(", with the plan that {:?} accepted", plan.by))
+                .unwrap_or_default();
+            log::info!("changes that auto made in the target {:?}: {}{accepted}", self.name(), report.written);
         }
         self.is_settled = report.failure.is_none() && report.held.is_none();
         Ok(report)

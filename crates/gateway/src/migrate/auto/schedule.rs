@@ -23,6 +23,8 @@ pub(super) struct Schedule {
     burst: Option<Burst>,
     /// The wait after the latest of the failures in a row.
     backoff: Option<Duration>,
+    /// Whether changes wait for the end of that.
+    is_target_failing: bool,
     /// The target has asked to be left alone until then.
     quiet_until: Instant,
 }
@@ -36,7 +38,14 @@ struct Burst {
 impl Schedule {
     /// Everything is checked first, after the `wait` that the target has asked another server for.
     pub(super) fn new(interval: Duration, wait: Duration, now: Instant) -> Self {
-        Self { interval, next_check: now, burst: None, backoff: None, quiet_until: now + wait }
+        Self {
+            interval,
+            next_check: now,
+            burst: None,
+            backoff: None,
+            is_target_failing: false,
+            quiet_until: now + wait,
+        }
     }
 
     pub(super) fn note_change(&mut self, now: Instant) {
@@ -55,7 +64,7 @@ impl Schedule {
         } else if now >= self.next_check {
             Some(Extent::Everything)
         } else {
-            (self.backoff.is_none() && self.burst.is_some_and(has_ended)).then_some(Extent::Changes)
+            (!self.is_target_failing && self.burst.is_some_and(has_ended)).then_some(Extent::Changes)
         }
     }
 
@@ -65,6 +74,7 @@ impl Schedule {
 
     pub(super) fn note_success(&mut self, has_checked_everything: bool, now: Instant) {
         self.backoff = None;
+        self.is_target_failing = false;
         if has_checked_everything {
             self.next_check = now + self.interval;
         }
@@ -75,9 +85,15 @@ impl Schedule {
         let backoff = self.backoff.map_or(FIRST_BACKOFF, |last| LONGEST_BACKOFF.min(last * 2));
         let asked = retry_after.unwrap_or_default();
         self.backoff = Some(backoff);
+        self.is_target_failing = true;
         self.next_check = now + backoff;
         self.quiet_until = now + asked;
         backoff.max(asked)
+    }
+
+    /// The latest failure was not the target's. A sync may mend it, as when a directory had not been read.
+    pub(super) fn retry_after_a_change(&mut self) {
+        self.is_target_failing = false;
     }
 }
 
@@ -110,12 +126,14 @@ mod tests {
     }
 
     #[test]
-    fn failures_double_the_wait_and_changes_do_not_shorten_it() {
+    fn failures_double_the_wait_and_changes_do_not_shorten_it_while_the_target_is_at_fault() {
         let (mut schedule, at) = after_the_first_check();
         let waits = [(); 9].map(|()| schedule.note_failure(None, at(0)).as_secs());
         assert_eq!(waits, [1, 2, 4, 8, 16, 32, 64, 120, 120]);
         schedule.note_change(at(0));
         assert_eq!([schedule.due(at(119_000)), schedule.due(at(120_000))], [None, Some(Extent::Everything)]);
+        schedule.retry_after_a_change();
+        assert_eq!(schedule.due(at(1_000)), Some(Extent::Changes));
 
         schedule.note_success(true, at(120_000));
         assert_eq!(schedule.note_failure(None, at(130_000)), FIRST_BACKOFF);

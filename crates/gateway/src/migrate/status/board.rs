@@ -1,6 +1,6 @@
 //! One target's state in the store, with a copy in memory for those who must not wait.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use arc_swap::ArcSwap;
 use jiff::Timestamp;
@@ -29,6 +29,8 @@ pub(in crate::migrate) struct Board {
     pub(in crate::migrate) target: Target,
     store: Arc<dyn Store>,
     latest: ArcSwap<TargetSlot<Stored>>,
+    /// Held from reading the slot to replacing `latest`, so that an older copy never takes the place of a newer one.
+    reading: Mutex<()>,
 }
 
 /// A plan that an admin has accepted, and that is not applied yet.
@@ -39,7 +41,12 @@ pub(in crate::migrate) struct Acceptance {
 
 impl Board {
     pub(super) fn new(target: Target, store: Arc<dyn Store>) -> Self {
-        Self { latest: ArcSwap::from_pointee(TargetSlot::unread(&target, STATUS)), target, store }
+        Self {
+            latest: ArcSwap::from_pointee(TargetSlot::unread(&target, STATUS)),
+            reading: Mutex::default(),
+            target,
+            store,
+        }
     }
 
     /// Reads only memory.
@@ -69,6 +76,7 @@ impl Board {
     }
 
     pub(in crate::migrate) fn refresh(&self) -> Result<(), StoreError> {
+        let _reading = self.reading.lock().unwrap_or_else(PoisonError::into_inner);
         self.latest.store(Arc::new(TargetSlot::load(&*self.store, &self.target, STATUS)?));
         Ok(())
     }
@@ -86,7 +94,9 @@ impl Board {
         let Some(plan) = self.latest.load().value.state.plan.clone() else { return Ok(None) };
         let Some(by) = plan.accepted_by else { return Ok(None) };
         let contents = TargetSlot::<PlanContents>::load(&*self.store, &self.target, PLAN)?.value;
-        Ok((contents.id == plan.id).then_some(Acceptance { by, contents }))
+        // The two slots are written together. Were they ever to differ, nothing would count as accepted.
+        let contents = if contents.id == plan.id { contents } else { PlanContents::default() };
+        Ok(Some(Acceptance { by, contents }))
     }
 
     /// False if the plan with this id is not the one that waits.
@@ -156,6 +166,7 @@ impl Board {
         &self,
         mut change: impl FnMut(&mut Stored) -> Result<Option<SlotWrite>, StoreError>,
     ) -> Result<(), StoreError> {
+        let _reading = self.reading.lock().unwrap_or_else(PoisonError::into_inner);
         for _ in 0..ATTEMPTS {
             let mut slot = TargetSlot::<Stored>::load(&*self.store, &self.target, STATUS)?;
             let unchanged = slot.write_of(&slot.value)?;

@@ -14,7 +14,7 @@ use crate::migrate::{MigrateError, RemoteError};
 
 const REACHES_OTHERS: &str = "a role would not reach the same people there as in rolebridge";
 const LOCKS_OUT: &str = "someone would lose a role there that rolebridge still gives them";
-const SIDE_EFFECTS: &str = "it changes, or leaves for good, what people hold there apart from any mapping";
+const SIDE_EFFECTS: &str = "someone would lose a role that was given there by hand, or keep one that no grant gives";
 
 /// The changes that a round has tried, each with what to say if it is still to be made.
 pub(super) type Tried = HashMap<Fingerprint, String>;
