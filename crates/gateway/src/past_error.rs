@@ -7,7 +7,7 @@ use jiff::Timestamp;
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum PastError {
-    /// The program publishes its own directories, or has not started them yet.
+    /// The program publishes its own directories, or has not started them yet, or an older release syncs them.
     #[error("no record of past access is kept yet")]
     NoRecord,
     /// The time is before what is kept.

@@ -2,6 +2,7 @@
 
 mod answers;
 mod changes;
+mod gaps;
 mod keeping;
 mod report;
 

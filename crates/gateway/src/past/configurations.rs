@@ -84,16 +84,37 @@ impl Configurations {
         self.periods.first().map(|first| first.from)
     }
 
-    /// The earliest time that has an answer. There was none until one of the directories had a snapshot.
+    /// The earliest time from which on all times have an answer.
     pub(super) fn first_answer(&self, store: &dyn Store) -> Result<Option<Timestamp>, StoreError> {
+        let first = self.first_snapshot(store)?.max(self.end_of_last_gap(store)?);
+        Ok(first.filter(|time| *time != Timestamp::MAX))
+    }
+
+    /// A gap in a journal matters only for the times at which its directory was configured.
+    fn end_of_last_gap(&self, store: &dyn Store) -> Result<Option<Timestamp>, StoreError> {
+        let mut last = None;
+        for (number, Period { from, configuration }) in self.periods.iter().enumerate() {
+            for directory in &configuration.directories {
+                let end = sync::end_of_gap(store, &directory.id)?.filter(|end| end > from);
+                last = last.max(end.map(|end| end.min(self.end_of_period(number))));
+            }
+        }
+        Ok(last)
+    }
+
+    fn end_of_period(&self, number: usize) -> Timestamp {
+        self.periods.get(number + 1).map_or(Timestamp::MAX, |next| next.from)
+    }
+
+    /// There was no answer until one of the directories had a snapshot.
+    fn first_snapshot(&self, store: &dyn Store) -> Result<Option<Timestamp>, StoreError> {
         let Some(Period { from, configuration }) = self.periods.first() else { return Ok(None) };
         let mut first_syncs = Vec::new();
         for directory in &configuration.directories {
             first_syncs.extend(sync::first_synced_at(store, &directory.id)?);
         }
         let Some(first_sync) = first_syncs.into_iter().min() else { return Ok(Some(*from)) };
-        let period_ends = self.periods.get(1).map_or(Timestamp::MAX, |next| next.from);
-        Ok(Some(first_sync.min(period_ends).max(*from)))
+        Ok(Some(first_sync.min(self.end_of_period(0)).max(*from)))
     }
 
     /// Moves the start of the record to `time`, and drops the periods that had ended by then.

@@ -89,8 +89,9 @@ impl PastDirectories {
                 journal,
             });
         }
-        // Forgetting moves the start of the record.
-        if Configurations::load(&**store)?.slot_version != configurations.slot_version {
+        // Forgetting moves the start of the record, and so does a gap.
+        let again = Configurations::load(&**store)?;
+        if again.slot_version != configurations.slot_version || again.first_answer(&**store)? != Some(starts) {
             return Err(StoreError::Conflict);
         }
         let mut earlier = configurations.periods;

@@ -35,6 +35,10 @@ pub(super) struct LastRead {
 impl SyncedDirectory {
     pub(super) fn open(config: DirectoryConfig, store: Arc<dyn Store>) -> Result<Self, StoreError> {
         let state = StateStore::open(store, config.id())?.with_max_age(config.max_age());
+        // A store that takes no writes can still serve.
+        if let Err(error) = state.resume_journal() {
+            log::warn!("cannot start the record of the directory {:?} until its next sync: {error}", config.id());
+        }
         let (store_error, last_read) = Default::default();
         Ok(Self { id: config.id().into(), config, state, store_error, last_read })
     }

@@ -31,6 +31,13 @@ pub(crate) struct JournalEntry {
     pub(crate) difference: Bytes,
 }
 
+/// The write that adds an entry.
+pub(super) struct Addition {
+    pub(super) write: SlotWrite,
+    /// It takes the place of a segment that could not be read, so no way leads back beyond it.
+    pub(super) replaces_damage: bool,
+}
+
 #[derive(Clone)]
 pub(super) struct Journal {
     store: Arc<dyn Store>,
@@ -42,31 +49,42 @@ impl Journal {
         Self { store, prefix: format!("directory/{directory}/past/") }
     }
 
-    /// The write that adds an entry. Swap it together with the directory's state, so that it is made exactly once.
-    pub(super) fn write_to_add(&self, mut entry: JournalEntry) -> Result<SlotWrite, StoreError> {
+    /// Swap the write together with the directory's state, so that it is made exactly once.
+    ///
+    /// Damage is no error. It would stop every sync, and people who have left would keep their access.
+    pub(super) fn write_to_add(&self, mut entry: JournalEntry) -> Result<Addition, StoreError> {
+        let whole = |write| Ok(Addition { write, replaces_damage: false });
         let Some((key, version)) = self.store.slot_versions(&self.prefix)?.pop() else {
-            return Ok(self.new_segment(0, &entry));
+            return whole(self.new_segment(0, &entry));
         };
-        let segment = self.read(&key, version)?;
+        let Some(entries) = self.entries_unless_damaged(&key, version)? else {
+            let write = SlotWrite { key, expected: Some(version), bytes: Some(segment_of(&[entry])) };
+            return Ok(Addition { write, replaces_damage: true });
+        };
         // The clocks of several servers differ.
-        entry.time = decode(&key, &segment)?.last().map_or(entry.time, |last| last.time.max(entry.time));
-        if segment.len() + entry.difference.len() > FULL_SEGMENT {
+        entry.time = entries.last().map_or(entry.time, |last| last.time.max(entry.time));
+        let mut bytes = segment_of(&entries);
+        if bytes.len() + entry.difference.len() > FULL_SEGMENT {
             let number = key.strip_prefix(&self.prefix).and_then(|number| number.parse::<u64>().ok());
-            return Ok(self.new_segment(number.ok_or_else(|| damaged(&key))? + 1, &entry));
+            return whole(self.new_segment(number.ok_or_else(|| damaged(&key))? + 1, &entry));
         }
-        let mut bytes = Vec::from(segment);
         encode(&entry, &mut bytes);
-        Ok(SlotWrite { key, expected: Some(version), bytes: Some(bytes) })
+        whole(SlotWrite { key, expected: Some(version), bytes: Some(bytes) })
     }
 
     /// The writes that forget what was in force only until `time` or earlier.
     pub(super) fn writes_to_forget(&self, time: Timestamp) -> Result<Vec<SlotWrite>, StoreError> {
-        let mut writes = Vec::new();
+        let (mut writes, mut unreadable) = (Vec::new(), Vec::new());
         for (key, version) in self.store.slot_versions(&self.prefix)? {
-            let mut entries = decode(&key, &self.read(&key, version)?)?;
+            let Some(mut entries) = self.entries_unless_damaged(&key, version)? else {
+                unreadable.push(SlotWrite { key, expected: Some(version), bytes: None });
+                continue;
+            };
             if entries.first().is_some_and(|first| first.time > time) {
                 break;
             }
+            // Only now is it known that they are old enough. Deleting one sooner would hide the gap.
+            writes.append(&mut unreadable);
             entries.retain(|entry| entry.time > time);
             let bytes = (!entries.is_empty()).then(|| segment_of(&entries));
             writes.push(SlotWrite { key, expected: Some(version), bytes });
@@ -80,6 +98,13 @@ impl Journal {
         let mut reader = JournalReader { journal: self.clone(), segments, entries: Vec::new() };
         reader.read_on()?;
         Ok(reader)
+    }
+
+    fn entries_unless_damaged(&self, key: &str, version: u64) -> Result<Option<Vec<JournalEntry>>, StoreError> {
+        match self.read(key, version).and_then(|segment| decode(key, &segment)) {
+            Err(StoreError::Corrupt(_)) => Ok(None),
+            entries => entries.map(Some),
+        }
     }
 
     /// A conflict if the segment has been written since it was listed.
@@ -159,4 +184,26 @@ fn decode_entry(segment: &Bytes, rest: &mut &[u8]) -> Option<JournalEntry> {
 
 fn damaged(key: &str) -> StoreError {
     StoreError::Corrupt(format!("the slot {key:?} cannot be read: it is damaged, or a newer rolebridge wrote it"))
+}
+
+#[cfg(test)]
+mod tests {
+    use jiff::Timestamp;
+    use rolebridge_store::{Location, SlotWrite};
+
+    use super::{Journal, JournalEntry};
+
+    #[test]
+    fn a_damaged_segment_is_forgotten_once_the_next_one_shows_that_it_is_old_enough() {
+        let folder = tempfile::TempDir::new().unwrap();
+        let store = rolebridge_store::open(&Location::Sqlite(folder.path().join("store"))).unwrap();
+        let journal = Journal::of(store.clone(), "a");
+        let at = |second| Timestamp::from_second(second).unwrap();
+        let segment = |number, time| {
+            journal.new_segment(number, &JournalEntry { time, read_at: time, difference: Default::default() })
+        };
+        let damaged = SlotWrite { bytes: Some(vec![0]), ..segment(1, at(20)) };
+        store.swap_slots(&[segment(0, at(10)), damaged, segment(2, at(30))]).unwrap();
+        assert_eq!([9, 29, 30].map(|second| journal.writes_to_forget(at(second)).unwrap().len()), [0, 1, 3]);
+    }
 }

@@ -55,7 +55,9 @@ pub(crate) use guard::Direction;
 pub use held_change::HeldChange;
 pub(crate) use journal::JournalReader;
 pub(crate) use observations::Observations;
-pub(crate) use recorded::{RecordedDirectory, backdate_first_sync, backdate_sync, first_synced_at, writes_to_forget};
+pub(crate) use recorded::{
+    RecordedDirectory, backdate_first_sync, backdate_sync, end_of_gap, first_synced_at, writes_to_forget,
+};
 pub use report::{DirectoryStatus, FailedFilter, HeldRead, SyncOutcome, SyncReport};
 pub use service::SyncService;
 #[cfg(test)]

@@ -41,6 +41,13 @@ pub(crate) fn first_synced_at(store: &dyn Store, id: &str) -> Result<Option<Time
     Ok(state.in_force.map(|_| state.first_synced_at.unwrap_or(Timestamp::MIN)))
 }
 
+/// The time before which a directory's journal does not tell what was in force, if it has a gap.
+/// [`Timestamp::MAX`] while the gap lasts.
+pub(crate) fn end_of_gap(store: &dyn Store, id: &str) -> Result<Option<Timestamp>, StoreError> {
+    let state = StateStore::peek(store, id)?;
+    Ok(if state.is_ahead_of_journal() { Some(Timestamp::MAX) } else { state.journal_resumed_at })
+}
+
 /// The writes that forget all that ended by `time`. That is the whole of a directory which was last synced by then,
 /// unless it `is_needed`.
 pub(crate) fn writes_to_forget(
@@ -85,6 +92,6 @@ pub(crate) fn backdate_sync(
     (before, after): (&Snapshot, &Snapshot),
 ) -> Result<(), StoreError> {
     let entry = JournalEntry { time, read_at: time, difference: after.difference_back_to(before).into() };
-    store.swap_slots(&[Journal::of(store.clone(), id).write_to_add(entry)?])?;
+    store.swap_slots(&[Journal::of(store.clone(), id).write_to_add(entry)?.write])?;
     Ok(())
 }

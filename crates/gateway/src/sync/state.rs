@@ -30,6 +30,9 @@ pub(super) struct DirectoryState {
     /// When the first snapshot came into force. The first release did not store that.
     #[serde(default)]
     pub(super) first_synced_at: Option<Timestamp>,
+    /// When the journal began anew, after a time that it does not cover. It tells nothing about earlier times.
+    #[serde(default)]
+    pub(super) journal_resumed_at: Option<Timestamp>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -94,6 +97,11 @@ impl HeldSnapshot {
 }
 
 impl DirectoryState {
+    /// Whether a release that keeps no journal wrote last. Such a release drops the fields that it does not know.
+    pub(super) fn is_ahead_of_journal(&self) -> bool {
+        self.in_force.is_some() && self.first_synced_at.is_none() && self.journal_resumed_at.is_none()
+    }
+
     /// The state after a good sync that is applied.
     pub(super) fn with_in_force(&self, snapshot: StoredSnapshot) -> Self {
         Self { in_force: Some(snapshot), held: None, error: None, ..self.clone() }

@@ -114,6 +114,14 @@ impl StateStore {
         self.update(|_| Update::keep(()))
     }
 
+    /// Starts the journal anew, if a release that keeps none wrote last. Any other write does that too.
+    pub(super) fn resume_journal(&self) -> Result<(), StoreError> {
+        if !self.cached.load().state.is_ahead_of_journal() {
+            return Ok(());
+        }
+        self.update(|state| Update::store(state.clone(), ()))
+    }
+
     /// The only way to change the state. `decide` gets the latest one, and runs again if another server writes first.
     pub(super) fn update<T>(&self, mut decide: impl FnMut(&DirectoryState) -> Update<T>) -> Result<T, StoreError> {
         let _updating = self.updating.lock().unwrap_or_else(PoisonError::into_inner);
@@ -173,14 +181,15 @@ impl StateStore {
 
     /// Replaces `old`. Writes only the snapshots that are new, and deletes those that are no longer named.
     fn save(&self, old: &Cached, mut state: DirectoryState) -> Result<(), StoreError> {
+        let now = || Timestamp::from_millisecond((self.clock)().as_millisecond()).ok();
         if old.state.in_force.is_none() && state.in_force.is_some() {
-            state.first_synced_at = Timestamp::from_millisecond((self.clock)().as_millisecond()).ok();
+            state.first_synced_at = now();
         }
-        let mut bytes = vec![FORMAT];
-        serde_json::to_writer(&mut bytes, &state).map_err(|error| StoreError::Unavailable(error.to_string()))?;
-        let mut writes =
-            vec![SlotWrite { key: self.state_key.clone(), expected: old.slot_version, bytes: Some(bytes) }];
+        if old.state.is_ahead_of_journal() {
+            state.journal_resumed_at = now();
+        }
 
+        let mut writes = Vec::new();
         for (key, version) in self.store.slot_versions(&self.snapshot_prefix)? {
             let is_named = state.snapshots().any(|snapshot| self.snapshot_key(&snapshot.id) == key);
             if !is_named {
@@ -203,7 +212,18 @@ impl StateStore {
 
         let entry = self.journal_entry(&old.state, &state);
         let is_a_sync = entry.is_some() || old.state.in_force.is_none();
-        writes.extend(entry.map(|entry| self.journal.write_to_add(entry)).transpose()?);
+        if let Some(entry) = entry {
+            let addition = self.journal.write_to_add(entry)?;
+            if addition.replaces_damage {
+                log::warn!("{} is damaged, so the record of past access starts anew", addition.write.key);
+                state.journal_resumed_at = now();
+            }
+            writes.push(addition.write);
+        }
+
+        let mut bytes = vec![FORMAT];
+        serde_json::to_writer(&mut bytes, &state).map_err(|error| StoreError::Unavailable(error.to_string()))?;
+        writes.insert(0, SlotWrite { key: self.state_key.clone(), expected: old.slot_version, bytes: Some(bytes) });
 
         let version = self.store.swap_slots(&writes)?;
         self.has_stored_a_sync.fetch_or(is_a_sync, Ordering::Relaxed);
