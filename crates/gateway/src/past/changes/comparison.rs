@@ -74,7 +74,9 @@ impl<'a> Comparison<'a> {
     }
 
     /// By user name, and for each person the losses first. It stops once the page has ended.
-    pub(super) fn offer_changes(&self, entries: &[EntryId], page: &mut Page) {
+    ///
+    /// Returns how many roles it has compared.
+    pub(super) fn offer_changes(&self, entries: &[EntryId], page: &mut Page) -> usize {
         let mut people = Vec::new();
         for &entry in entries {
             let (was, is) = (self.before.built.person(entry), self.after.built.person(entry));
@@ -85,12 +87,14 @@ impl<'a> Comparison<'a> {
         }
         people.sort_unstable_by_key(|(order, _, _)| *order);
 
+        let mut compared = 0;
         for (_, was, is) in people {
             if page.next.is_some() {
-                return;
+                break;
             }
             let held = self.before.holdings(was.as_ref());
             let holds = self.after.holdings(is.as_ref());
+            compared += held.len() + holds.len();
             for holding in missing_from(&holds, &held) {
                 self.offer(AccessEffect::Lost, holding, was, is, page);
             }
@@ -98,6 +102,7 @@ impl<'a> Comparison<'a> {
                 self.offer(AccessEffect::Gained, holding, is, was, page);
             }
         }
+        compared
     }
 
     /// `holder` is the person on the side where they hold the role, and `otherwise` on the other.

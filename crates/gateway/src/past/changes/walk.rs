@@ -19,6 +19,8 @@ const MOST_WORK: usize = if cfg!(test) { 1_000 } else { 100_000 };
 /// The work of making excerpts, and that of looking through all entries for the members of a group.
 const WORK_OF_AN_EVENT: usize = 10;
 const WORK_OF_A_SEARCH: usize = 100;
+/// Someone who holds roles in a thousand scopes takes far longer than someone who holds few.
+const ROLES_IN_A_UNIT: usize = 50;
 const TICK: Duration = Duration::from_nanos(1);
 
 pub(super) struct Walk<'a> {
@@ -238,9 +240,9 @@ impl<'a> Walk<'a> {
             People::All => self.directories.rewind.entries().collect(),
             People::Among(entries) => entries,
         };
+        let roles = Comparison::new(event, before, after, self.scope, self.limit).offer_changes(&people, page);
         if self.person.is_none() {
-            self.work += WORK_OF_AN_EVENT + people.len();
+            self.work += WORK_OF_AN_EVENT + people.len() + roles / ROLES_IN_A_UNIT;
         }
-        Comparison::new(event, before, after, self.scope, self.limit).offer_changes(&people, page);
     }
 }
