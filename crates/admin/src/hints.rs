@@ -38,8 +38,7 @@ impl<T, E: Into<Problem>> OrHint<T> for Result<T, E> {
     fn or_hint(self, permit: &Permit) -> Result<T, Problem> {
         self.map_err(|error| {
             let problem = error.into();
-            let cause = problem.cause().filter(|_| may_read(permit));
-            match cause.and_then(|cause| hint_for(permit, cause)) {
+            match problem.cause().and_then(|cause| hint_for(permit, cause)) {
                 Some(hint) => problem.with_hint(&hint),
                 None => problem,
             }
@@ -47,7 +46,11 @@ impl<T, E: Into<Problem>> OrHint<T> for Result<T, E> {
     }
 }
 
-fn hint_for(permit: &Permit, error: &Error) -> Option<String> {
+/// What [`OrHint`] adds. It goes by today's names.
+pub(crate) fn hint_for(permit: &Permit, error: &Error) -> Option<String> {
+    if !may_read(permit) {
+        return None;
+    }
     let view = permit.view();
     let mut speller = Speller::default();
     let near = match error {

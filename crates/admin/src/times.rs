@@ -32,11 +32,15 @@ pub(crate) fn parse_since(name: &str, text: &str) -> Result<Timestamp, Problem> 
     Err(Problem::invalid(format!("{name} must be like 2026-03-01, 2026-03-01T09:30:00Z or 7d, not {text:?}{hint}")))
 }
 
-/// The same, but a date means the last moment of that day.
+/// The same, but a date means the last moment of that day, and today's date means now.
 pub(crate) fn parse_at(name: &str, text: &str) -> Result<Timestamp, Problem> {
     let time = parse_since(name, text)?;
     let is_a_date = text.parse::<Date>().is_ok() && !text.contains(['T', 't', ' ']);
-    Ok(if is_a_date { time.saturating_add(ALMOST_A_DAY).unwrap_or(time) } else { time })
+    if !is_a_date {
+        return Ok(time);
+    }
+    let (end, now) = (time.saturating_add(ALMOST_A_DAY).unwrap_or(time), Timestamp::now());
+    Ok(if time <= now { end.min(now) } else { end })
 }
 
 #[cfg(test)]

@@ -124,8 +124,8 @@ fn a_limited_token_learns_no_group_above_its_scope_and_nothing_from_before_it() 
     let outside = "maintainer: a change outside this token's scope";
     assert_eq!(changes(&limited, "user=ana"), [format!("ana gained {outside}"), format!("ana lost {outside}")]);
     assert_eq!(changes(&limited, "user=bo").len(), 1);
-    for path in ["users/ana/access?explain=true&", "users/bo/access?explain=true&", "report?", "changes?"] {
-        let reply = limited.get(&format!("{API}/{path}at={during}")).is(200).text();
+    for path in ["users/ana/access?explain=true&at", "users/bo/access?explain=true&at", "report?at", "changes?until"] {
+        let reply = limited.get(&format!("{API}/{path}={during}")).is(200).text();
         assert!(["devs", "secret", "other"].iter().all(|word| !reply.contains(word)), "{reply}");
     }
     assert_refused(&limited, &format!("report?at={before}"), 404, "this token is limited to did not exist at");

@@ -4,6 +4,7 @@ mod answers;
 mod changes;
 mod gaps;
 mod keeping;
+mod mistakes;
 mod report;
 
 use std::time::Duration;

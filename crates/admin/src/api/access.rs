@@ -7,7 +7,7 @@ use rolebridge_core::{Group, Holding, Person, RoleId, ScopeNode, View};
 use rolebridge_gateway::{Permit, Route, STREAMS, json_reply};
 use serde::{Serialize, Serializer};
 
-use super::past::{or_problem, problem_at, time_asked_for, view_at};
+use super::past::{or_problem, time_asked_for, view_at};
 use super::{Api, Call, Reply, long_reply, request};
 use crate::hints::{self, OrHint};
 use crate::holders;
@@ -46,9 +46,9 @@ async fn user_access(call: Call) -> Reply {
 async fn past_access(call: &Call, permit: &Permit, query: AccessQuery, time: Timestamp) -> Reply {
     let at = Some(time);
     let found = call.services().past.person_at(permit, call.path("name"), query.provider.as_deref(), time).await;
-    let found = found.map_err(|error| problem_at(at, error))?;
+    let found = or_problem(found, permit, at)?;
     let view = found.view();
-    let scope = query.scope.map(|path| view.scope_at(&path)).transpose().map_err(|error| problem_at(at, error))?;
+    let scope = or_problem(query.scope.map(|path| view.scope_at(&path)).transpose(), permit, at)?;
     Ok(json_reply(&access_of(view, &found.person()?, scope, query.explain, at)))
 }
 
@@ -72,6 +72,7 @@ fn access_of<'a>(
 
 async fn resolve(call: Call) -> Reply {
     let permit = call.authorise()?;
+    request::refuse_in_query(&call, &["at"])?;
     let view = permit.view();
     let asked: LoginRequest = request::body(&call)?;
     let query: ResolveQuery = request::query(&call)?;

@@ -14,6 +14,9 @@ use crate::permissions::{WRITE, may_read};
 use crate::problem::Problem;
 use crate::types::{GrantWrite, Granted, Kept, RevokeAllRequest, Revoked, RevokedAll};
 
+/// Passing over one of these would make a write real, lasting or wider than it was meant.
+const ONLY_IN_THE_BODY: &[&str] = &["dry_run", "until", "reason", "scope"];
+
 pub(super) fn routes() -> Vec<Route<Api>> {
     vec![
         Route::post("/api/rolebridge/v1/grants", WRITE, "Give a group a role", grant),
@@ -24,6 +27,7 @@ pub(super) fn routes() -> Vec<Route<Api>> {
 
 async fn grant(call: Call) -> Reply {
     let permit = call.authorise()?;
+    request::refuse_in_query(&call, ONLY_IN_THE_BODY)?;
     let wanted: GrantWrite = request::body(&call)?;
     let subject = parse_subject(&wanted.group, wanted.kind, wanted.provider.as_deref())?;
     let dry_run = wanted.dry_run;
@@ -83,6 +87,7 @@ fn why_nobody(permit: &Permit, subject: &Subject) -> Option<String> {
 
 async fn revoke(call: Call) -> Reply {
     let permit = call.authorise()?;
+    request::refuse_in_query(&call, ONLY_IN_THE_BODY)?;
     let wanted: GrantWrite = request::body(&call)?;
     if wanted.until.is_some() {
         return Err(Problem::invalid("a revoke takes effect at once: to end a grant later, grant it again with until"));
@@ -108,6 +113,7 @@ async fn revoke(call: Call) -> Reply {
 
 async fn revoke_all(call: Call) -> Reply {
     let permit = call.authorise()?;
+    request::refuse_in_query(&call, ONLY_IN_THE_BODY)?;
     let wanted: RevokeAllRequest = request::body(&call)?;
     let subject = parse_subject(&wanted.group, wanted.kind, wanted.provider.as_deref())?;
     let (dry_run, asking) = (wanted.dry_run, permit.clone());

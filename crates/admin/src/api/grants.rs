@@ -19,6 +19,7 @@ pub(super) fn routes() -> Vec<Route<Api>> {
 
 async fn list(call: Call) -> Reply {
     let permit = call.authorise()?;
+    request::refuse_in_query(&call, &["at"])?;
     let query: GrantsQuery = request::query(&call)?;
     let turn = STREAMS.turn().await?;
     long_reply::written_by(&call, move |output| {

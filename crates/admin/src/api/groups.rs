@@ -17,6 +17,7 @@ pub(super) fn routes() -> Vec<Route<Api>> {
 
 async fn show(call: Call) -> Reply {
     let permit = call.authorise()?;
+    request::refuse_in_query(&call, &["at"])?;
     let query: GroupQuery = request::query(&call)?;
     let subject = parse_subject(call.path("group"), query.kind, query.provider.as_deref())?;
     let turn = STREAMS.turn().await?;

@@ -44,6 +44,7 @@ async fn import_file(call: Call) -> Reply {
 
 async fn export(call: Call) -> Reply {
     let permit = call.authorise()?;
+    request::refuse_in_query(&call, &["at"])?;
     let ExportQuery { format: Some(format) } = request::query(&call)? else {
         let formats = call.services().migration.formats().join(", ");
         return Err(Problem::invalid(format!("give format: one of {formats}")));

@@ -25,6 +25,15 @@ pub(super) fn query<T: DeserializeOwned>(call: &Call) -> Result<T, Problem> {
     parse_query(call.request.query_string())
 }
 
+/// For parameters that other routes take and this one does not. Ignoring one would answer another question.
+pub(super) fn refuse_in_query(call: &Call, names: &[&str]) -> Result<(), Problem> {
+    let mut given = form_urlencoded::parse(call.request.query_string().as_bytes());
+    match given.find(|(name, _)| names.contains(&name.as_ref())) {
+        Some((name, _)) => Err(Problem::invalid(format!("this route does not take `{name}` in its query"))),
+        None => Ok(()),
+    }
+}
+
 pub(super) fn number<T: FromStr>(name: &str, text: &str) -> Result<T, Problem> {
     text.parse().map_err(|_| Problem::invalid(format!("{name} must be a whole number, not {text:?}")))
 }

@@ -21,6 +21,7 @@ pub(super) fn routes() -> Vec<Route<Api>> {
 
 async fn list(call: Call) -> Reply {
     let permit = call.authorise()?;
+    request::refuse_in_query(&call, &["at"])?;
     let roles = permit.listed_roles().map(|role| describe(permit.view(), role)).collect();
     Ok(HttpResponse::Ok().json(RoleList { roles }))
 }

@@ -21,6 +21,7 @@ pub(super) fn routes() -> Vec<Route<Api>> {
 
 async fn list(call: Call) -> Reply {
     let permit = call.authorise()?;
+    request::refuse_in_query(&call, &["at"])?;
     let view = permit.view();
     let mut scopes: Vec<_> = view.scopes().map(|scope| describe(view, scope)).collect();
     // By segments, so that `a-b` does not come between `a` and `a/b`.

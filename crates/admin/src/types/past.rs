@@ -4,6 +4,9 @@ pub use rolebridge_gateway::past::{AccessCause, AccessChange, AccessChangeList, 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+/// The header in which a report says why it cannot have anyone in it. CSV has no place for that.
+pub const NOTE_HEADER: &str = "rolebridge-note";
+
 /// The part of a query that asks about the past.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]

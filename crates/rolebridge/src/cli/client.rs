@@ -3,12 +3,13 @@
 use std::io::Read;
 use std::time::Duration;
 
-use rolebridge_admin::types::ProblemDetails;
+use rolebridge_admin::types::{NOTE_HEADER, ProblemDetails};
 use rolebridge_tls::Trust;
 use serde::Serialize;
 use ureq::http::{Method, Request, Response};
 
 use super::address::Address;
+use super::output::print_warning;
 use super::reply::Reply;
 use crate::config::Config;
 use crate::data_dir::DataDir;
@@ -91,7 +92,11 @@ impl Client {
 
     /// The body of the reply, to read as it arrives.
     pub(super) fn stream(&self, method: Method, address: Address) -> Result<impl Read + use<>, Failure> {
-        Ok(self.send(method, address, JSON, &[])?.into_body().into_reader())
+        let response = self.send(method, address, JSON, &[])?;
+        if let Some(note) = response.headers().get(NOTE_HEADER).and_then(|note| note.to_str().ok()) {
+            print_warning(note);
+        }
+        Ok(response.into_body().into_reader())
     }
 
     /// Any status but a success is a failure, in the server's words.

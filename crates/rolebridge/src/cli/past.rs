@@ -131,7 +131,10 @@ impl Changes {
 
 fn changes_text(list: &AccessChangeList) -> String {
     let starts = list.record_starts.strftime("%Y-%m-%d %H:%M:%S");
-    let when_empty = format!("No change of access fits. The record starts at {starts} UTC.");
+    let when_empty = match &list.note {
+        Some(note) => format!("No change of access fits: {note}."),
+        None => format!("No change of access fits. The record starts at {starts} UTC."),
+    };
     let headings = ["TIME (UTC)", "USER", "CHANGE", "SCOPE", "WHY"];
     let table = table(headings, list.changes.iter().map(change_row), &when_empty);
     match &list.next {

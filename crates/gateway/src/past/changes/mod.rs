@@ -41,5 +41,6 @@ pub(super) fn list(record: Record<'_>, query: &ChangesQuery) -> Result<AccessCha
         },
     };
     Walk::start(record, since, newest, person, scope)?.fill(&mut page)?;
-    Ok(AccessChangeList { changes: page.changes, next: page.next.map(|next| next.to_string()), record_starts })
+    let next = page.next.map(|next| next.to_string());
+    Ok(AccessChangeList { changes: page.changes, next, record_starts, note: None })
 }

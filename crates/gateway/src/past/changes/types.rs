@@ -37,6 +37,10 @@ pub struct AccessChangeList {
     /// The earliest time that is kept.
     #[schemars(with = "TimestampSchema")]
     pub record_starts: Timestamp,
+    /// Why nobody gains or loses anything now.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "String")]
+    pub note: Option<String>,
 }
 
 /// One person gained or lost one role in one scope.
