@@ -105,5 +105,6 @@ fn the_report_is_the_native_apis_as_a_file() {
     assert_has(file.header("content-disposition").unwrap(), "attachment; filename=\"access-20");
     assert_eq!(file.header("cache-control"), Some("no-store"));
     assert_has(&file.text(), "ana,Ana Example,ana@example.com,acme,owner,devs");
-    assert_eq!(file.text(), server.admin().get(&format!("{API}/report?{query}")).text());
+    let report = server.admin().get(&format!("{API}/report?{query}")).text();
+    assert_eq!(file.text(), format!("\u{feff}{report}"), "Excel needs the mark to read UTF-8");
 }

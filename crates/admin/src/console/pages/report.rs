@@ -1,5 +1,7 @@
 //! Downloading the access report.
 
+use std::io::Write;
+
 use actix_web::http::header::{CACHE_CONTROL, CONTENT_DISPOSITION, HeaderValue, X_CONTENT_TYPE_OPTIONS};
 use jiff::Timestamp;
 use maud::{Markup, html};
@@ -15,6 +17,9 @@ use crate::console::{Call, Reply, render};
 use crate::problem::Problem;
 use crate::report::Report;
 use crate::times::parse_at;
+
+/// A download is opened with a double click. Without this, Excel takes it for the local code page and garbles accents.
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 pub(super) fn form(request: &PageRequest) -> PageResult {
     filled_form(request, &html! {})
@@ -54,7 +59,7 @@ pub(super) async fn download(call: Call) -> Reply {
     };
     let mut response = long_reply::written_as(&call.request, "text/csv; charset=utf-8", move |output| {
         let _turn = turn;
-        output.all(|output| report.write(output))
+        output.all(|output| output.write_all(BYTE_ORDER_MARK).and_then(|()| report.write(output)))
     })
     .await?;
 
