@@ -169,6 +169,7 @@ impl Run<'_> {
         let seen = place.and_then(|place| self.product.memberships(&step.account, &[place]).ok()?.pop());
         let Some(member) = seen else {
             *self.is_in_doubt = true;
+            self.progress.unconfirmed(&step.change);
             return false;
         };
         self.known.set_row(&step.site.key, &step.holder.account, member.map(Row::from));

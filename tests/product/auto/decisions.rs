@@ -80,6 +80,73 @@ fn one_revocation_never_waits_for_the_guard_but_many_do() {
 }
 
 #[test]
+fn revocations_that_come_one_by_one_add_up_until_an_admin_has_decided() {
+    let linked = Linked::start(&teams(), "auto = true", |_| {});
+    linked.grant(&String::from_iter(TEAMS.map(|team| format!("{team},guest,acme\n"))));
+    let links_come_to = |count: usize| wait_for(|| linked.links(), |links| links.len() == count);
+    for (revoked, team) in TEAMS[..5].iter().enumerate() {
+        links_come_to(TEAMS.len() - revoked);
+        linked.revoke(team, "guest", "acme");
+    }
+
+    let plan = linked.pending_plan();
+    assert_eq!(plan["reasons"], json!(["with the latest pushes, it would remove or lower 5 of 8 mappings"]));
+    assert_eq!((changes(&plan), linked.links().len()), (vec!["remove acme t4 guest".into()], 4));
+
+    linked.accept(&plan).exits(0);
+    linked.revoke("t5", "guest", "acme");
+    links_come_to(2);
+}
+
+#[test]
+fn a_prune_of_every_mapping_waits_even_if_it_is_not_known_to_reach_anyone() {
+    let ldap = directory(&["ann"], &[("unread", &[]), ("ops", &["ann"])]);
+    let linked = Linked::start(&ldap, "auto = true\nprune = true", |gitlab| {
+        gitlab.group("acme").link("unread", 30);
+    });
+    linked.grant("ops,guest,acme");
+
+    assert_eq!(changes(&linked.pending_plan()), ["remove acme unread developer"]);
+    assert_eq!(linked.links(), ["acme ops 10", "acme unread 30"]);
+}
+
+#[test]
+fn a_prune_is_not_made_to_look_small_by_what_auto_adds() {
+    let newcomers = Vec::from_iter((0..30).map(|number| format!("n{number}")));
+    let newcomers = Vec::from_iter(newcomers.iter().map(String::as_str));
+    let groups: [(&str, &[&str]); 3] = [("old", &TEAMS[1..]), ("kept", &TEAMS[..1]), ("new", &newcomers)];
+    let ldap = directory(&[&TEAMS[..], &newcomers].concat(), &groups);
+    let mut linked = Linked::start(&ldap, "auto = true\nprune = true", |gitlab| {
+        gitlab.group("acme").link("old", 30).link("kept", 30);
+    });
+    linked.grant("kept,developer,acme\nnew,guest,acme");
+    assert_eq!(changes(&linked.pending_plan()), ["remove acme old developer"]);
+
+    terminate(&mut linked.server);
+    linked.server.restart();
+    linked.grant("kept,guest,labs");
+    linked.comes_to(["acme kept 30", "acme new 10", "acme old 30", "labs kept 10"]);
+
+    linked.accept(&linked.pending_plan()).exits(0);
+    assert_eq!(linked.links(), ["acme kept 30", "acme new 10", "labs kept 10"]);
+}
+
+#[test]
+fn giving_a_grant_an_end_does_not_take_its_link_away_unasked() {
+    let linked = Linked::new("auto = true");
+    linked.grant("devs,developer,acme\nops,guest,acme");
+    linked.comes_to(["acme devs 30", "acme ops 10"]);
+
+    linked.server.run(&["grant", "devs", "developer", "--scope", "acme", "--until", "30d"]).exits(0);
+
+    wait_for(
+        || (linked.links().len(), linked.status_when(|_| true)),
+        |(links, status)| *links < 2 || !status["plan"].is_null(),
+    );
+    assert_eq!(linked.links(), ["acme devs 30", "acme ops 10"]);
+}
+
+#[test]
 fn a_plan_that_has_grown_is_not_accepted_by_its_old_id() {
     let linked = full_product();
     let shown = linked.pending_plan();

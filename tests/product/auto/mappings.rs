@@ -203,3 +203,38 @@ fn the_history_has_each_push_of_mappings_whoever_made_it() {
         assert_eq!(entry["changes"], json!(["pushed to there: add devs (ldapmain) as developer in acme"]));
     }
 }
+
+#[test]
+fn a_link_whose_scope_was_deleted_is_drift_until_it_is_removed_there() {
+    let linked = Linked::new("auto = true\ninterval = '500ms'");
+    linked.grant("ops,guest,acme\ndevs,developer,acme/web");
+    linked.comes_to(["acme ops 10", "acme/web devs 30"]);
+
+    linked.server.run(&["scope", "delete", "acme/web", "--force"]).exits(0);
+
+    let status = linked.status_when(|status| status["drift_total"] == 1);
+    assert_eq!(change(&status["drift"][0]["change"]), "remove acme/web devs developer");
+    assert_has(linked.server.run(&["doctor"]).exits(3).stdout, "no scope stands for this place any more");
+    linked.gitlab.state().group("acme/web").links.clear();
+    linked.status_when(|status| status["drift_total"] == 0);
+}
+
+#[test]
+fn a_write_whose_answer_is_lost_is_in_the_history_and_a_refused_one_is_not() {
+    for keys in ["auto = true\ninterval = '500ms'", ""] {
+        let linked = Linked::new(keys);
+        let history = || linked.server.run(&["history"]).exits(0).stdout;
+        let push_by_hand = || keys.is_empty().then(|| linked.server.run(&["push", "there", "--apply"]).exits(1));
+        linked.gitlab.fail("POST", Fault::Status(403));
+        linked.grant("devs,developer,acme");
+        push_by_hand();
+        linked.status_when(|status| status["drift_total"] == 1);
+        assert!(!history().contains("pushed to there"));
+
+        linked.gitlab.fail("POST", Fault::LostReply);
+        push_by_hand();
+
+        wait_for(history, |history| history.contains("add devs (ldapmain) as developer in acme (not confirmed"));
+        assert_eq!(linked.links(), ["acme devs 30"]);
+    }
+}

@@ -4,7 +4,7 @@ use super::*;
 use crate::console::Visitor;
 use crate::directories::slapd::Slapd;
 use crate::members::fixture::{Fixture, Products, directory};
-use crate::members::stand_in::Grafana;
+use crate::members::stand_in::{Fault, Grafana};
 
 /// The check on the interval would hide a push that does not follow its change.
 const KEYS: &str = "auto = true\ninterval = '1h'";
@@ -131,6 +131,44 @@ fn a_mass_removal_waits_until_it_is_accepted() {
     assert_eq!((&plan["changes_total"], fixture.gitlab.state().members().len()), (&6.into(), 7));
     accept(&fixture.server, "gitlab", &plan).exits(0);
     assert_eq!(fixture.gitlab.state().members(), ["acme u0 10"]);
+}
+
+#[test]
+fn removals_that_each_pass_the_guard_add_up_within_its_window() {
+    let people = ["u0", "u1", "u2", "u3", "u4", "u5", "u6", "u7"];
+    let ldap = directory(&people, &[("first", &people[..3]), ("second", &people[3..6]), ("ops", &people[6..])]);
+    for (window, is_held) in [("1h", true), ("100ms", false)] {
+        let config =
+            |products: &Products| format!("removal_guard_window = '{window}'\n{}", products.gitlab_target(KEYS));
+        let fixture = Fixture::start(ldap.clone(), config);
+        let members_come_to = |count| wait_for(|| fixture.gitlab.state().members(), |members| members.len() == count);
+        fixture.grant("first,developer,acme\nsecond,developer,acme\nops,guest,acme");
+        members_come_to(8);
+        fixture.revoke("first", "developer", "acme");
+        members_come_to(5);
+
+        fixture.revoke("second", "developer", "acme");
+
+        if is_held {
+            let plan = pending_plan(&fixture.server, "gitlab");
+            assert_has(&plan["reasons"], "with the latest pushes, it would take a role from 6 of the 8 people");
+            assert_eq!(fixture.gitlab.state().members().len(), 5);
+            accept(&fixture.server, "gitlab", &plan).exits(0);
+        }
+        members_come_to(2);
+    }
+}
+
+#[test]
+fn a_member_whose_addition_was_never_answered_is_in_the_history() {
+    let fixture = Fixture::new();
+    fixture.grant("ops,maintainer,acme");
+    fixture.gitlab.fail("POST", Fault::LostReply);
+
+    fixture.push("gitlab", &["--apply"]).exits(1);
+
+    assert_eq!(fixture.gitlab.state().members(), ["acme cy 40"]);
+    assert_has(fixture.server.run(&["history"]).exits(0).stdout, "add cy as maintainer in acme (not confirmed");
 }
 
 #[test]

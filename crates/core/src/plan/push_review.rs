@@ -27,7 +27,7 @@ pub struct PushReview {
     pub differences: Vec<Difference>,
     /// Why the review may not be complete.
     pub unchecked: Vec<String>,
-    /// How many people hold a role in the product, before the push or after it.
+    /// How many people hold a role in the product before the push.
     pub holders: usize,
 }
 
@@ -148,7 +148,6 @@ impl<'a> Reviewer<'a> {
 
         let mut holders = Union::default();
         self.old_access.add_holders(&mut holders);
-        self.comparer.product_access.add_holders(&mut holders);
         PushReview {
             changes: self.touches.into_iter().map(|touch| touch.review).collect(),
             differences: self.differences.into_rows(),

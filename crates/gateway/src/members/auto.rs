@@ -1,14 +1,14 @@
 //! `auto` for a members target. It keeps the engine of the last full check for the pushes that follow.
 
 use rolebridge_core::View;
-use rolebridge_members::{Admission, Applied, Engine, Plan};
+use rolebridge_members::{Admission, Applied, Engine, Losses, Plan};
 
 use super::api::Supervision;
 use super::report::{drift, target_change, waiting};
 use super::storage::Slots;
 use super::target::{Listener, MembersTarget, objections, with_filter_results};
 use crate::gateway::Gateway;
-use crate::migrate::{AutoPush, HeldPlan, MigrateError, Round, RoundReport};
+use crate::migrate::{AutoPush, HeldPlan, MigrateError, Round, RoundReport, Thresholds};
 
 /// A check tries to admit one who waits for each this many requests that it took to read the target.
 const READS_FOR_A_TRY: usize = 10;
@@ -105,8 +105,14 @@ impl MembersPush {
     /// Takes out of the plan what needs a decision.
     fn hold_back(&self, plan: &mut Plan, round: &Round<'_>) -> Option<HeldPlan> {
         let undecided = plan.split_off_undecided(|change| (round.is_accepted)(&target_change(change)));
-        let reasons = objections(&self.gateway.services().sync, &undecided);
+        let mut reasons = objections(&self.gateway.services().sync, &undecided);
         if reasons.is_empty() {
+            reasons = self.objections_with_recent_losses(&undecided, round);
+        }
+        if reasons.is_empty() {
+            for Losses { provider, holders, .. } in undecided.losses() {
+                round.recent_losses.note(provider, undecided.losers(provider).map(String::from), holders);
+            }
             plan.rejoin(undecided);
             return None;
         }
@@ -114,6 +120,19 @@ impl MembersPush {
         changes.sort_unstable();
         let changes = changes.iter().map(target_change).collect();
         Some(HeldPlan { reasons, changes, impact: Some(undecided.impact()), ..HeldPlan::default() })
+    }
+
+    fn objections_with_recent_losses(&self, plan: &Plan, round: &Round<'_>) -> Vec<String> {
+        let objection = |Losses { provider, holders, .. }| {
+            let limits = Thresholds::of(self.gateway.services().sync.config_of(provider))?;
+            let (losers, holders) =
+                round.recent_losses.too_many_with(provider, plan.losers(provider), holders, limits)?;
+            Some(format!(
+                "with the latest pushes, it would take a role from {losers} of the {holders} people of {provider:?} \
+                 who held any there"
+            ))
+        };
+        plan.losses().into_iter().filter_map(objection).collect()
     }
 
     /// A target can be in step, and still lack what it has no words for or what must not be written.

@@ -3,12 +3,11 @@
 use std::sync::Arc;
 
 use rolebridge_core::View;
-use rolebridge_directory::{DirectoryConfig, RemovalGuard};
 use rolebridge_members::{Change, Engine, Losses, Plan, Settings, Storage};
 
 use super::api::Supervision;
 use super::kind::{Connection, MembersKind};
-use crate::migrate::{MigrateError, Progress, PushTurn, RemoteError, Target};
+use crate::migrate::{MigrateError, Progress, PushTurn, RemoteError, Target, Thresholds};
 use crate::sync::SyncService;
 
 /// A members target, with the options of one push.
@@ -67,6 +66,12 @@ impl rolebridge_members::Progress for Listener<'_> {
             turn.note(change);
         }
     }
+
+    fn unconfirmed(&mut self, change: &Change) {
+        if let Some(turn) = self.turn {
+            turn.note_unconfirmed(change);
+        }
+    }
 }
 
 /// The view with a result for each filter, also for one that was granted a moment ago.
@@ -78,8 +83,7 @@ pub(super) fn with_filter_results(sync: &SyncService, view: &View) -> View {
 pub(super) fn objections(sync: &SyncService, plan: &Plan) -> Vec<String> {
     let mut objections = Vec::new();
     for Losses { provider, losers, holders, .. } in plan.losses() {
-        let guard = sync.config_of(provider).map_or(Some(RemovalGuard::default()), DirectoryConfig::removal_guard);
-        if guard.is_some_and(|guard| guard.holds(losers, holders)) {
+        if Thresholds::of(sync.config_of(provider)).is_some_and(|limits| limits.guard.holds(losers, holders)) {
             objections.push(format!(
                 "it would take a role from {losers} of the {holders} people of {provider:?} who hold any there"
             ));

@@ -1,5 +1,7 @@
 //! Talking to a target. Every address is built from the configured one, so the token can go nowhere else.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
@@ -18,6 +20,8 @@ use super::supervisor::Supervisor;
 const LARGEST_REPLY: u64 = 256 << 20;
 /// How many characters of a refusal are repeated in the error.
 const LONGEST_QUOTE: usize = 300;
+/// A run of letters and digits from a token is taken for a secret from this length on.
+const SHORTEST_SECRET: usize = 8;
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_');
 
 /// Sends requests to one target, with its token.
@@ -26,6 +30,8 @@ pub struct Http<'a> {
     client: Client,
     progress: &'a Progress,
     supervisor: Option<Supervisor>,
+    /// Copies share it.
+    unrefused_writes: Arc<AtomicUsize>,
 }
 
 /// Sends each request once.
@@ -54,12 +60,23 @@ impl<'a> Http<'a> {
         progress: &'a Progress,
     ) -> Result<Self, RemoteError> {
         let token = target.token().map_err(RemoteError)?;
-        Ok(Self { client: Client::new(target, header, token)?, progress, supervisor: None })
+        Ok(Self {
+            client: Client::new(target, header, token)?,
+            progress,
+            supervisor: None,
+            unrefused_writes: Arc::default(),
+        })
     }
 
     /// The same client, for a background job: it sends nothing once the job must end, and reports outages.
     pub(super) fn supervised_by(self, supervisor: &Supervisor) -> Self {
         Self { supervisor: Some(supervisor.clone()), ..self }
+    }
+
+    /// How many writes the target has not clearly refused. If it grows during a change that fails, some or all of that
+    /// change may have been made.
+    pub(super) fn unrefused_writes(&self) -> usize {
+        self.unrefused_writes.load(Ordering::Relaxed)
     }
 
     /// Escapes text for a segment of a path, or for a query.
@@ -73,6 +90,7 @@ impl<'a> Http<'a> {
             client: self.client.with_header(name, value),
             progress: self.progress,
             supervisor: self.supervisor.clone(),
+            unrefused_writes: self.unrefused_writes.clone(),
         }
     }
 
@@ -91,7 +109,10 @@ impl<'a> Http<'a> {
     pub fn send(&self, method: Method, path: &str, body: Option<&Value>) -> Result<Reply, RemoteError> {
         let mut attempts = 0;
         loop {
-            let reply = self.client.send(self.supervisor.as_ref(), &method, path, body)?;
+            let result = self.client.send(self.supervisor.as_ref(), &method, path, body);
+            let is_refused = result.as_ref().is_ok_and(|reply| (300..500).contains(&reply.status));
+            self.unrefused_writes.fetch_add(usize::from(method != Method::GET && !is_refused), Ordering::Relaxed);
+            let reply = result?;
             attempts += 1;
             let now = jiff::Timestamp::now();
             let Some(wait) = retry::wait(&method, reply.status, &reply.headers, attempts, now) else {
@@ -170,10 +191,16 @@ impl Client {
 
         let mut body = String::from_utf8_lossy(&bytes).into_owned();
         if !parts.status.is_success() {
-            body = body.replace(&self.token, "(the token)");
+            body = without_token(&body, &self.token);
         }
         Ok(Reply { status: parts.status.as_u16(), headers: parts.headers, body, request: described })
     }
+}
+
+/// A page that repeats the token may have escaped its punctuation, so the runs between that are taken out too.
+fn without_token(text: &str, token: &str) -> String {
+    let runs = token.split(|c: char| !c.is_ascii_alphanumeric()).filter(|run| run.len() >= SHORTEST_SECRET);
+    runs.fold(text.replace(token, "(the token)"), |text, run| text.replace(run, "(a part of the token)"))
 }
 
 impl Reply {
@@ -221,5 +248,17 @@ impl Reply {
             let at = format!("line {}, column {}", error.line(), error.column());
             RemoteError(format!("{request} did not answer with the JSON that this kind of target gives ({at})"))
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::without_token;
+
+    #[test]
+    fn a_token_is_taken_out_of_a_refusal_even_if_it_is_escaped_there() {
+        let without = |text| without_token(text, "q7Zk2mWx9/Lp4Rt8vNc3==");
+        assert_eq!(without("bad key q7Zk2mWx9/Lp4Rt8vNc3=="), "bad key (the token)");
+        assert_eq!(without("q7Zk2mWx9&#x2F;Lp4Rt8vNc3=="), "(a part of the token)&#x2F;(a part of the token)==");
     }
 }

@@ -30,7 +30,7 @@ mod toml_file;
 mod toml_size;
 mod wire;
 
-pub(crate) use auto::{AutoPush, HeldPlan, Round, RoundReport, start as start_auto};
+pub(crate) use auto::{AutoPush, HeldPlan, Round, RoundReport, Thresholds, start as start_auto};
 pub use auto::{Drift, TargetChange, WaitingPerson};
 #[allow(deprecated, reason = "the former names are still offered")]
 pub use deprecated::{Exported, Interest, Options, Report};

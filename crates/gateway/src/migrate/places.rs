@@ -42,6 +42,12 @@ impl WantedPlaces {
         Self { named, with_ancestors, prefixes }
     }
 
+    /// Also these places, where the product lists them. They are not asked for by name, as they may be gone.
+    pub(super) fn and_if_listed(mut self, places: &[String]) -> Self {
+        self.with_ancestors.extend(places.iter().flat_map(|place| paths::lineage(place)).map(str::to_lowercase));
+        self
+    }
+
     /// Whether this place is wanted. Case does not count.
     pub fn covers(&self, place: &str) -> bool {
         let place = place.to_lowercase();

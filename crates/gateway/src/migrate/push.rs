@@ -89,7 +89,15 @@ impl PushRun<'_> {
         let what = Vec::from_iter(changes.iter().map(ToString::to_string)).join(", ");
         self.http.progress(&format!("{} of {}: {what}", self.done + changes.len(), self.total))?;
         self.turn.allow_write()?;
-        send(self.remote, self.http).map_err(|error| RemoteError(format!("cannot {what}: {error}")))?;
+        let writes_before = self.http.unrefused_writes();
+        if let Err(error) = send(self.remote, self.http) {
+            if self.http.unrefused_writes() > writes_before {
+                for change in changes {
+                    self.turn.note_unconfirmed(&TargetChange::from(change));
+                }
+            }
+            return Err(RemoteError(format!("cannot {what}: {error}")));
+        }
         for change in changes {
             self.turn.note(&TargetChange::from(change));
         }

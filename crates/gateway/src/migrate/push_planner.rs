@@ -37,6 +37,8 @@ pub(super) struct Unasked<'a> {
     pub(super) view: &'a View,
     pub(super) supervisor: &'a Supervisor,
     pub(super) managed: Arc<dyn ManagedMappings>,
+    /// They are read even if their scopes have gone.
+    pub(super) managed_places: Vec<String>,
 }
 
 impl<'a> PushPlanner<'a> {
@@ -55,13 +57,15 @@ impl<'a> PushPlanner<'a> {
         let unreadable = |error| MigrateError::Target { target: target.name().into(), error };
         let mut http = Http::new(target, remote.token_header(), progress).map_err(unreadable)?;
         let mut view = migration.permit.view();
+        let mut managed_places = Vec::new();
         if let Some(unasked) = unasked {
+            managed_places = unasked.managed_places;
             view = unasked.view;
             http = http.supervised_by(unasked.supervisor);
             options.managed = Some(unasked.managed);
         }
 
-        let places = WantedPlaces::of_push(settings.context(view, remote.product()));
+        let places = WantedPlaces::of_push(settings.context(view, remote.product())).and_if_listed(&managed_places);
         let reading = remote.read(&http, &places).map_err(unreadable)?;
         // One of our own filters has no result yet if it was granted a moment ago.
         let mut filters = filter_subjects(&reading, &options);

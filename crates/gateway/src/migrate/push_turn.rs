@@ -115,6 +115,11 @@ impl PushTurn<'_> {
         let _ = self.lease.note_progress(self.if_killed());
     }
 
+    /// Notes a change that was sent and may have been made, though the target never said so.
+    pub(crate) fn note_unconfirmed(&self, change: &dyn Display) {
+        self.note(&format_args!("{change} (not confirmed: it may or may not have been made)"));
+    }
+
     /// Writes slots, unless another server has taken the turn. Gives their new version.
     pub(crate) fn commit(&self, writes: Vec<SlotWrite>) -> Result<u64, StoreError> {
         self.lease.commit(writes, self.if_killed())

@@ -24,6 +24,9 @@ pub trait Progress {
 
     /// Called after each change that the product took.
     fn made(&mut self, _change: &Change) {}
+
+    /// Called after a change of a membership that was sent, if it cannot be told whether the product took it.
+    fn unconfirmed(&mut self, _change: &Change) {}
 }
 
 /// Plans and makes the changes to one product's members.

@@ -209,7 +209,7 @@ impl Plan {
     /// For each directory whose people would lose something.
     pub fn losses(&self) -> Vec<Losses<'_>> {
         let mut losers: HashMap<&str, HashSet<&str>> = HashMap::default();
-        for Step { holder, .. } in self.steps.iter().filter(|step| step.after < step.before && !step.holder.is_closed) {
+        for holder in self.losing_holders() {
             losers.entry(&holder.person.provider).or_default().insert(&holder.account);
         }
         let mut losses = Vec::new();
@@ -219,6 +219,16 @@ impl Plan {
             }
         }
         losses
+    }
+
+    /// The ids of the accounts that [`losses`](Self::losses) counts for one directory. One may come several times.
+    pub fn losers<'a>(&'a self, provider: &'a str) -> impl Iterator<Item = &'a str> {
+        self.losing_holders().filter(move |holder| holder.person.provider == provider).map(|holder| &*holder.account)
+    }
+
+    fn losing_holders(&self) -> impl Iterator<Item = &Holder> {
+        let losing = self.steps.iter().filter(|step| step.after < step.before && !step.holder.is_closed);
+        losing.map(|step| &*step.holder)
     }
 
     /// Moves out the changes that need a decision, into a plan that is only to be weighed and shown.

@@ -2,6 +2,7 @@
 
 use rolebridge_core::View;
 
+use super::recent_losses::RecentLosses;
 use super::report::{RoundReport, TargetChange};
 use crate::migrate::{MigrateError, Progress, PushTurn, Supervisor};
 
@@ -33,6 +34,8 @@ pub(crate) struct Round<'a> {
     pub(crate) is_accepted: &'a dyn Fn(&TargetChange) -> bool,
     /// Likewise, whether that plan had this among its reasons.
     pub(crate) is_reason_accepted: &'a dyn Fn(&str) -> bool,
+    /// Weigh removals together with these, and add those that are to be made.
+    pub(crate) recent_losses: &'a RecentLosses,
     /// The right to write to the target. Tell it each change, for the history.
     pub(crate) turn: &'a PushTurn<'a>,
 }

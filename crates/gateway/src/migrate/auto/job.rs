@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::changes::ChangeCounter;
 use super::contract::{AutoPush, Round};
+use super::recent_losses::RecentLosses;
 use super::report::RoundReport;
 use super::schedule::{Extent, Schedule};
 use crate::error::Error;
@@ -64,6 +65,9 @@ struct Pusher<'a> {
     schedule: Schedule,
     /// Whether the last round ended with nothing held or failed, so that the next need only push what has changed.
     is_settled: bool,
+    /// Whether the last round that did not fail held a plan.
+    was_holding: bool,
+    recent_losses: RecentLosses,
     /// [`Board::pushes_by_hand`], as of the last round.
     pushes_by_hand: u64,
     /// Whether the last round knew of the acceptance that is stored.
@@ -78,6 +82,8 @@ impl<'a> Pusher<'a> {
             push: super::new_push(gateway, &board.target),
             schedule: Schedule::new(board.target.interval(), wait.min(LONGEST_RETRY_AFTER), Instant::now()),
             is_settled: false,
+            was_holding: false,
+            recent_losses: RecentLosses::default(),
             pushes_by_hand: board.pushes_by_hand(),
             had_acceptance: false,
             gateway,
@@ -166,6 +172,7 @@ impl<'a> Pusher<'a> {
             progress: &progress,
             supervisor,
             turn: &turn,
+            recent_losses: &self.recent_losses,
             is_accepted: &|change| accepts(Fingerprint::of_change(change)),
             is_reason_accepted: &|reason| accepts(Fingerprint::of_reason(reason)),
         };
@@ -181,6 +188,13 @@ impl<'a> Pusher<'a> {
             log::info!("changes that auto made in the target {:?}: {}{accepted}", self.name(), report.written);
         }
         self.is_settled = report.failure.is_none() && report.held.is_none();
+        if self.is_settled && self.was_holding {
+            // An admin has accepted the plan, pushed it by hand, or mended its cause.
+            self.recent_losses.forget();
+        }
+        if report.failure.is_none() {
+            self.was_holding = report.held.is_some();
+        }
         Ok(report)
     }
 

@@ -6,6 +6,7 @@ mod changes;
 mod contract;
 mod job;
 mod mappings;
+mod recent_losses;
 mod report;
 mod schedule;
 
@@ -14,6 +15,7 @@ use std::io;
 use changes::ChangeCounter;
 pub(crate) use contract::{AutoPush, Round};
 use mappings::MappingPush;
+pub(crate) use recent_losses::Thresholds;
 pub use report::{Drift, TargetChange, WaitingPerson};
 pub(crate) use report::{HeldPlan, RoundReport};
 

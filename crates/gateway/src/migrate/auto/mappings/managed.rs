@@ -29,6 +29,11 @@ impl MappingSet {
         self.has_key(&place.to_lowercase(), role, &group_key(subject))
     }
 
+    /// In lower case.
+    pub(super) fn places(&self) -> Vec<String> {
+        self.0.keys().cloned().collect()
+    }
+
     fn has_key(&self, place: &str, role: &str, group: &str) -> bool {
         self.0.get(place).and_then(|roles| roles.get(role)).is_some_and(|groups| groups.contains(group))
     }
@@ -67,6 +72,9 @@ struct Stored {
     mappings: MappingSet,
     /// What cannot be checked in this target, as an admin has accepted.
     accepted_doubts: BTreeSet<Fingerprint>,
+    /// The removals that the guard has held. They stay held, however many mappings `auto` adds meanwhile.
+    #[serde(default)]
+    held_removals: BTreeSet<Fingerprint>,
 }
 
 /// What `auto` remembers of one target, on every server and across restarts.
@@ -74,13 +82,14 @@ pub(super) struct Managed {
     slot: TargetSlot<Stored>,
     pub(super) mappings: Arc<MappingSet>,
     pub(super) accepted_doubts: BTreeSet<Fingerprint>,
+    pub(super) held_removals: BTreeSet<Fingerprint>,
 }
 
 impl Managed {
     pub(super) fn load(store: &dyn Store, target: &Target) -> Result<Self, Error> {
         let slot = TargetSlot::<Stored>::load(store, target, "mappings")?;
-        let Stored { mappings, accepted_doubts } = slot.value.clone();
-        Ok(Self { slot, mappings: Arc::new(mappings), accepted_doubts })
+        let Stored { mappings, accepted_doubts, held_removals } = slot.value.clone();
+        Ok(Self { slot, mappings: Arc::new(mappings), accepted_doubts, held_removals })
     }
 
     /// Notes what is managed once `steps` are written. Call it before they are, so that a kill forgets none of them.
@@ -117,7 +126,11 @@ impl Managed {
             }
         }
 
-        let stored = Stored { mappings, accepted_doubts: self.accepted_doubts.clone() };
+        let stored = Stored {
+            mappings,
+            accepted_doubts: self.accepted_doubts.clone(),
+            held_removals: self.held_removals.clone(),
+        };
         if stored != self.slot.value {
             self.mappings = Arc::new(stored.mappings.clone());
             self.slot.save(store, stored).map_err(Error::from)?;

@@ -12,10 +12,10 @@ use foldhash::HashMap;
 use managed::Managed;
 use rolebridge_core::View;
 use rolebridge_core::plan::{Export, PlannedChange, Step};
-use rolebridge_directory::{DirectoryConfig, RemovalGuard};
 use triage::{Triage, Tried, fingerprint};
 
 use super::contract::{AutoPush, Round};
+use super::recent_losses::Thresholds;
 use super::report::{Drift, RoundReport, TargetChange};
 use crate::error::Error;
 use crate::gateway::Gateway;
@@ -42,7 +42,13 @@ impl AutoPush for MappingPush {
     fn check_everything(&mut self, round: &Round<'_>) -> Result<RoundReport, MigrateError> {
         self.last_round = None;
         let mut report = RoundReport::default();
-        match self.push(round, &mut report) {
+        let mut unconfirmed = Vec::new();
+        let result = self.push(round, &mut report, &mut unconfirmed);
+        // Drift was read back, and is known not to have been made.
+        for change in unconfirmed.iter().filter(|change| report.drift.iter().all(|drift| drift.change != **change)) {
+            round.turn.note_unconfirmed(change);
+        }
+        match result {
             Ok(last_round) => self.last_round = last_round,
             Err(error) if report.written == 0 => return Err(error),
             Err(MigrateError::Target { error, .. } | MigrateError::Refused { error, .. }) => {
@@ -66,21 +72,31 @@ impl MappingPush {
         Self { gateway, target, last_round: None }
     }
 
-    fn push(&self, round: &Round<'_>, report: &mut RoundReport) -> Result<Option<LastRound>, MigrateError> {
+    fn push(
+        &self,
+        round: &Round<'_>,
+        report: &mut RoundReport,
+        unconfirmed: &mut Vec<TargetChange>,
+    ) -> Result<Option<LastRound>, MigrateError> {
         refuse_expired_snapshots(round.view)?;
         let options = MigrationOptions { prune: self.target.auto_prunes(), ..MigrationOptions::default() };
         let permit = self.gateway.permit_for_itself("rolebridge", "native");
         let migration = self.gateway.services().migration.migration(&permit, &options);
         let store = &**self.gateway.store();
         let default_directory = migration.sync.config_of(round.view.directories().default_provider());
-        let guard = default_directory.map_or(Some(RemovalGuard::default()), DirectoryConfig::removal_guard);
+        let thresholds = Thresholds::of(default_directory);
         let mut managed = Managed::load(store, &self.target)?;
         let mut tried = Tried::default();
 
         for _ in 0..MOST_READINGS {
-            let unasked = Unasked { view: round.view, supervisor: round.supervisor, managed: managed.mappings.clone() };
+            let unasked = Unasked {
+                view: round.view,
+                supervisor: round.supervisor,
+                managed: managed.mappings.clone(),
+                managed_places: managed.mappings.places(),
+            };
             let mut planner = PushPlanner::read(migration, &self.target, round.progress, Some(unasked))?;
-            let mut triage = Triage::new(round, &mut managed, &mut tried, guard);
+            let mut triage = Triage::new(round, &mut managed, &mut tried, thresholds);
             let steps = triage.free_steps(&mut planner)?;
             if steps.is_empty() {
                 report.drift = triage.drift(&mut planner)?;
@@ -96,7 +112,8 @@ impl MappingPush {
             }
 
             managed.note(store, &mut planner, &steps)?;
-            let mut writer = Writer { planner, round, tried: &mut tried, report, created: HashMap::default() };
+            let mut writer =
+                Writer { planner, round, tried: &mut tried, report, unconfirmed, created: HashMap::default() };
             if let Err(RemoteError(cause)) = writer.write_all(&steps) {
                 report.failure = Some(cause);
                 return Ok(None);
@@ -138,6 +155,8 @@ struct Writer<'a> {
     round: &'a Round<'a>,
     tried: &'a mut Tried,
     report: &'a mut RoundReport,
+    /// The changes whose write failed, and may have been made all the same.
+    unconfirmed: &'a mut Vec<TargetChange>,
     /// What became of each scope or role that a step needed.
     created: HashMap<String, Result<(), RemoteError>>,
 }
@@ -172,7 +191,13 @@ impl Writer<'_> {
         for creation in self.planner.things_to_create(std::slice::from_ref(step)) {
             self.create(&creation)?;
         }
-        self.planner.remote.write(&self.planner.http, step)?;
+        let writes_before = self.planner.http.unrefused_writes();
+        if let Err(error) = self.planner.remote.write(&self.planner.http, step) {
+            if self.planner.http.unrefused_writes() > writes_before {
+                self.unconfirmed.extend(step.changes.iter().map(TargetChange::from));
+            }
+            return Err(error);
+        }
         for change in &step.changes {
             self.round.turn.note(&TargetChange::from(change));
         }

@@ -3,11 +3,10 @@
 use std::collections::BTreeSet;
 
 use foldhash::{HashMap, HashSet};
-use rolebridge_core::plan::{Action, ChangeReview, PersonSet, PlannedChange, PushReview, Step, Thing};
-use rolebridge_directory::RemovalGuard;
+use rolebridge_core::plan::{Action, ChangeReview, ManagedMappings, PersonSet, PlannedChange, PushReview, Step, Thing};
 
 use super::managed::Managed;
-use crate::migrate::auto::{Drift, HeldPlan, Round, TargetChange};
+use crate::migrate::auto::{Drift, HeldPlan, Round, TargetChange, Thresholds};
 use crate::migrate::push_planner::PushPlanner;
 use crate::migrate::status::Fingerprint;
 use crate::migrate::{MigrateError, RemoteError};
@@ -15,6 +14,11 @@ use crate::migrate::{MigrateError, RemoteError};
 const REACHES_OTHERS: &str = "a role would not reach the same people there as in rolebridge";
 const LOCKS_OUT: &str = "someone would lose a role there that rolebridge still gives them";
 const SIDE_EFFECTS: &str = "someone would lose a role that was given there by hand, or keep one that no grant gives";
+const HELD_BEFORE: &str = "these removals crossed the thresholds of the removal guard when they were first planned";
+const NO_SCOPE: &str =
+    "no scope stands for this place any more, so it is left alone: remove the mapping there, or make the scope again";
+/// The pool in which removed mappings are counted.
+const MAPPINGS: &str = "mappings";
 
 /// The changes that a round has tried, each with what to say if it is still to be made.
 pub(super) type Tried = HashMap<Fingerprint, String>;
@@ -24,9 +28,11 @@ pub(super) struct Triage<'a> {
     round: &'a Round<'a>,
     managed: &'a mut Managed,
     tried: &'a mut Tried,
-    guard: Option<RemovalGuard>,
+    thresholds: Option<Thresholds>,
     held: HashSet<Fingerprint>,
     plan: HeldPlan,
+    /// The undecided changes that take something away, as of the latest weighing.
+    removals: Vec<String>,
 }
 
 pub(super) fn fingerprint(change: &PlannedChange) -> Fingerprint {
@@ -38,9 +44,17 @@ impl<'a> Triage<'a> {
         round: &'a Round<'a>,
         managed: &'a mut Managed,
         tried: &'a mut Tried,
-        guard: Option<RemovalGuard>,
+        thresholds: Option<Thresholds>,
     ) -> Self {
-        Self { round, managed, tried, guard, held: HashSet::default(), plan: HeldPlan::default() }
+        Self {
+            round,
+            managed,
+            tried,
+            thresholds,
+            held: HashSet::default(),
+            plan: HeldPlan::default(),
+            removals: Vec::new(),
+        }
     }
 
     /// The steps that need no decision. What is held may have made up for another change, so the rest is weighed again.
@@ -52,7 +66,10 @@ impl<'a> Triage<'a> {
             if !steps.is_empty() {
                 self.weigh(planner)?;
             }
+            let removals = std::mem::take(&mut self.removals);
             if self.held.len() == held_before {
+                self.round.recent_losses.note(MAPPINGS, removals, planner.reading.mappings.len());
+                self.managed.held_removals.retain(|removal| self.held.contains(removal));
                 return Ok(steps);
             }
         }
@@ -60,13 +77,19 @@ impl<'a> Triage<'a> {
 
     /// What was tried in vain, and the mappings that have lost their grant and cannot be removed.
     pub(super) fn drift(&self, planner: &mut PushPlanner<'_>) -> Result<Vec<Drift>, MigrateError> {
+        let with_scope: HashSet<_> = planner.places.named().map(str::to_lowercase).collect();
+        let mut drift = Vec::new();
+        for mapping in planner.reading.mappings.iter().filter(|mapping| self.managed.mappings.contains(mapping)) {
+            if !with_scope.contains(&mapping.place.to_lowercase()) {
+                drift.push(Drift { cause: NO_SCOPE.into(), ..Drift::of_leftover(mapping) });
+            }
+        }
         planner.with_draft(|draft, _| {
-            let mut drift = Vec::new();
             for change in draft.steps().iter().flat_map(|step| &step.changes) {
                 drift.extend(self.tried.get(&fingerprint(change)).map(|cause| Drift::new(change.into(), cause)));
             }
             for mapping in draft.unpruned() {
-                if self.managed.mappings.has(&mapping.place, &mapping.subject, &mapping.role.name) {
+                if self.managed.mappings.contains(mapping) {
                     drift.push(Drift::of_leftover(mapping));
                 }
             }
@@ -184,21 +207,33 @@ impl<'a> Triage<'a> {
 
     /// An admin who revokes a few grants means it, however many people they reach. All else that takes away is weighed.
     fn weigh_removals(&mut self, undecided: &[&ChangeReview], review: &PushReview, mappings_there: usize) {
-        let Some(guard) = self.guard else { return };
-        let removals = undecided.iter().copied().filter(|one| one.takes_away && !self.puts_back(&one.change));
-        let (revoked, mut weighed): (Vec<_>, Vec<_>) = removals.partition(|one| self.takes_managed(&one.change));
+        let Some(thresholds @ Thresholds { guard, .. }) = self.thresholds else { return };
+        let removals: Vec<_> =
+            undecided.iter().copied().filter(|one| one.takes_away && !self.puts_back(&one.change)).collect();
+        self.removals = removals.iter().map(|one| TargetChange::from(&one.change).to_string()).collect();
+        let (revoked, mut weighed): (Vec<_>, Vec<_>) =
+            removals.iter().copied().partition(|one| self.takes_managed(&one.change));
         if revoked.len() >= guard.people() {
             weighed.extend(revoked);
         }
 
         let losers = PersonSet::union_of(weighed.iter().map(|one| one.losers.clone())).len();
         let (count, holders) = (weighed.len(), review.holders);
-        if guard.holds(losers, holders) {
-            self.hold(weighed, format!("it would take a role from {losers} of the {holders} people who hold any"));
-        } else if count >= guard.people() && guard.holds(count, mappings_there) {
+        let names = self.removals.iter().map(String::as_str);
+        let with_recent = self.round.recent_losses.too_many_with(MAPPINGS, names, mappings_there, thresholds);
+        let (held, reason) = if guard.holds(losers, holders) {
+            (weighed, format!("it would take a role from {losers} of the {holders} people who hold any"))
+        } else if guard.holds(count, mappings_there) {
             // Their members may be in a directory that rolebridge does not read.
-            self.hold(weighed, format!("it would remove or lower {count} of the {mappings_there} mappings there"));
-        }
+            (weighed, format!("it would remove or lower {count} of the {mappings_there} mappings there"))
+        } else if let Some((count, among)) = with_recent {
+            (removals, format!("with the latest pushes, it would remove or lower {count} of {among} mappings"))
+        } else {
+            let was_held = |one: &&ChangeReview| self.managed.held_removals.contains(&fingerprint(&one.change));
+            (removals.into_iter().filter(was_held).collect(), HELD_BEFORE.into())
+        };
+        self.managed.held_removals.extend(held.iter().map(|one| fingerprint(&one.change)));
+        self.hold(held, reason);
     }
 
     fn hold<'r>(&mut self, changes: impl IntoIterator<Item = &'r ChangeReview>, reason: String) {
