@@ -1,6 +1,7 @@
 //! What the console takes from the log.
 
 use super::*;
+use crate::support::Cluster;
 
 #[test]
 fn a_grant_names_the_revision_that_made_it_or_brought_it_back() {
@@ -34,4 +35,17 @@ fn the_history_calls_a_products_records_what_an_admin_would() {
     assert_has(&history, "added the Concord mapping of cn=devs,dc=example in main");
     assert_has(&history, "added the GitLab project shop in main");
     assert_lacks(&history, id.as_str().unwrap());
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_grants_page_does_without_its_author_while_the_database_is_away() {
+    let cluster = Cluster::new();
+    let server = cluster.setup("").start();
+    let path = format!("/mapping?{}", grant(&server, "devs", "owner", "main"));
+    let admin = Visitor::admin(&server);
+    cluster.stop();
+    let page = admin.reads(&path);
+    assert_has(&page, "Who granted it cannot be told at present");
+    assert_has(&page, "Role owner Scope main");
 }

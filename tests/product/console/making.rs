@@ -20,6 +20,17 @@ fn a_new_scope_shows_who_will_inherit_a_role_in_it() {
 }
 
 #[test]
+fn a_scope_can_be_made_while_a_directory_has_never_been_read() {
+    let silent = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let directory = format!("[[directory]]\nurl = 'ldap://{}'\nbase = 'dc=x'", silent.local_addr().unwrap());
+    let server = Setup::new(&directory).start();
+    let admin = Visitor::admin(&server);
+    let preview = admin.page("/scope/add?path=acme");
+    assert_has(&words(&preview), "Who will hold a role in it This cannot be told");
+    admin.submit(&preview, "/scope/add", &[]).is(303);
+}
+
+#[test]
 fn a_role_is_made_and_never_overwrites_another() {
     let server = server();
     let admin = Visitor::admin(&server);

@@ -71,8 +71,10 @@ fn a_new_role_keeps_the_end_and_the_reason_in_one_revision() {
     assert_eq!(grants(&server), ["開発部 owner main", "devs guest main"]);
     assert_eq!(server.revision(), before + 1);
 
-    grant(&server, "devs", "planner", "main");
-    assert_has(&admin.client.get(&format!("/mapping/change?{new}&role=planner")).is(409).text(), "already has planner");
+    let planners = grant(&server, "devs", "planner", "main");
+    let refusal = |grant, role| admin.client.get(&format!("/mapping/change?{grant}&role={role}")).is(409).text();
+    assert_has(&refusal(&new, "planner"), "already has planner in this scope, with no end");
+    assert_has(&refusal(&planners, "guest"), "already has guest in this scope, until 2999-03-31");
     assert_has(&admin.client.get(&format!("/mapping/change?{new}")).is(400).text(), "like this already");
 }
 
@@ -91,4 +93,34 @@ fn an_end_is_moved_or_lifted_only_as_it_was_shown() {
 
     admin.submit(&admin.page(&format!("/mapping/change?{grant}&until=&reason=")), "/mapping/change", &[]).is(303);
     assert_has(&admin.reads(&format!("/mapping?{grant}")), "Ends Never In the directory");
+}
+
+#[test]
+fn nobody_is_said_to_keep_a_role_through_a_grant_that_will_have_ended() {
+    let server = server();
+    let staff = json!({"group": "staff", "role": "owner", "until": "2999-03-31"});
+    server.admin().post(&format!("{API}/grants"), staff).is(201);
+    let admin = Visitor::admin(&server);
+    for (until, losers) in [("2999-03-30", 0), ("2999-03-31", 2), ("2999-04-01", 2)] {
+        let preview = admin.reads(&format!("/mapping/add?group=devs&role=owner&until={until}"));
+        assert_has(&preview, &format!("{losers} people lose the role then"));
+    }
+}
+
+#[test]
+fn a_new_reason_leaves_each_spelling_its_own_end() {
+    let server = server();
+    // They are two groups until the directory has this one.
+    let by_name = json!({"group": "crew", "role": "owner", "until": "2999-03-31"});
+    server.admin().post(&format!("{API}/grants"), by_name).is(201);
+    let by_dn = grant(&server, "cn=team,dc=example", "owner", "main");
+    let team = "dn: cn=team,dc=example\nobjectClass: groupOfNames\ncn: team\ncn: crew\nmember: uid=ana,dc=example\n";
+    std::fs::write(server.setup.path("people.ldif"), company(7) + team).unwrap();
+    assert_eq!(server.admin().post(&format!("{API}/sync"), json!({})).json()["reads"][0]["outcome"], "applied");
+
+    let admin = Visitor::admin(&server);
+    admin.submit(&admin.page(&format!("/mapping/change?{by_dn}&until=&reason=OPS-7")), "/mapping/change", &[]).is(303);
+    let page = admin.reads(&format!("/mapping?{by_dn}"));
+    assert_has(&page, "Ends Never Reason OPS-7");
+    assert_has(&page, "which ends 2999-03-31");
 }

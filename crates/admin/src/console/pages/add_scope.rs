@@ -7,7 +7,8 @@ use rolebridge_core::{Change, Edit, ScopeId, Transaction};
 use super::people;
 use crate::console::fields::Fields;
 use crate::console::form::Form;
-use crate::console::html::{Page, PageResult, Section, blocks, inputs};
+use crate::console::html::blocks::{self, Tone};
+use crate::console::html::{Page, PageResult, Section, inputs};
 use crate::console::page_request::PageRequest;
 use crate::console::{Call, Reply, links, response};
 use crate::holders::grants_in_force;
@@ -54,7 +55,6 @@ fn try_preview(request: &PageRequest) -> PageResult {
             made.push(outcome.view.scope(new.id)?.path());
         }
     }
-    outcome.view.require_loaded(None)?;
     let holders = outcome.view.people_reached(grants_in_force(&outcome.view.without_limit(), scope));
 
     let title = "Add this scope?";
@@ -63,7 +63,9 @@ fn try_preview(request: &PageRequest) -> PageResult {
         (blocks::heading(title, "Nothing has been changed yet.", ""))
         div.card { (blocks::facts([("To be made", html! { @for path in made { div { (path) } } })])) }
         h2 { "Who will hold a role in it" }
-        @if holders.is_empty() {
+        @if let Err(error) = outcome.view.require_loaded(None) {
+            (blocks::notice(Tone::Warning, html! { "This cannot be told: " (error) "." }))
+        } @else if holders.is_empty() {
             (blocks::nobody(request.view(), "Nobody yet", "No grant further up reaches anyone."))
         } @else {
             (people::holders(request, &outcome.view, scope, holders))

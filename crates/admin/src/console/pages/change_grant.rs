@@ -2,7 +2,7 @@
 
 use actix_web::http::StatusCode;
 use maud::{Markup, html};
-use rolebridge_core::{Grant, GrantTerms, Transaction, View};
+use rolebridge_core::{Grant, GrantTerms, Transaction, View, format_until};
 
 use super::{grant, grant_rows, terms};
 use crate::console::fields::Fields;
@@ -42,16 +42,22 @@ fn change(tx: &mut Transaction, fields: &Fields) -> Result<GrantSpec, Problem> {
     let role = tx.role_as_typed(wanted.untrimmed("role"))?;
     let new = GrantSpec { role: role.id, ..GrantSpec::of(grant) };
 
-    let has_new_role = new.role != old.role;
-    if has_new_role && !new.matching_grants(tx).is_empty() {
-        let detail = format!("the group already has {} in this scope: remove this grant instead", role.name);
-        return Err(Problem::new(StatusCode::CONFLICT, detail));
-    }
-    new.add_with_terms(tx, &terms::as_typed(&wanted, tx.now())?)?;
-    if has_new_role {
+    if new.role == old.role {
+        new.add_with_terms(tx, &terms::as_changed(&wanted, &old.terms(tx), tx.now())?)?;
+    } else if new.matching_grants(tx).is_empty() {
+        new.add_with_terms(tx, &terms::as_typed(&wanted, tx.now())?)?;
         old.remove(tx)?;
+    } else {
+        return Err(already_granted(&role.name, &new.terms(tx)));
     }
     Ok(new)
+}
+
+/// It names the other grant's end, as whoever removes this one is left with that.
+fn already_granted(role: &str, terms: &GrantTerms) -> Problem {
+    let end = terms.until.map_or("with no end".into(), |until| format!("until {}", format_until(until)));
+    let advice = "change that grant if its end is not the one you want, and remove this one";
+    Problem::new(StatusCode::CONFLICT, format!("the group already has {role} in this scope, {end}: {advice}"))
 }
 
 pub(super) fn form(request: &PageRequest) -> PageResult {

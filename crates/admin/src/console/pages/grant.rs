@@ -48,17 +48,9 @@ pub(super) fn page(request: &PageRequest) -> PageResult {
             a.button href=[links::grant("/mapping/remove", view, grant)] { "Remove…" }
         }
     };
-    let origin = request.block_on(request.services.history.origin_of(&request.permit, grant, view.revision()))?;
-    let subtitle = html! {
-        @if let Some(origin) = origin {
-            "Granted on " (wording::time(origin.time)) " by " bdi { (origin.author) }
-            ", through " (wording::dialect(&origin.dialect)) ", in "
-            a href=(links::revision(origin.revision)) { "revision " (origin.revision) }
-        }
-    };
     let members = view.members(&grant.subject);
     let body = html! {
-        (blocks::heading(html! { bdi { (role.name) } " for " bdi { (group) } }, subtitle, actions))
+        (blocks::heading(html! { bdi { (role.name) } " for " bdi { (group) } }, origin(request, grant), actions))
         (summary(request, &spec, &spec.terms(view))?)
         (other_spellings(request, grant))
         h2 { "In each dialect" }
@@ -76,6 +68,19 @@ pub(super) fn page(request: &PageRequest) -> PageResult {
         }
     };
     Ok(Page::new(Section::Grants, format!("{} for {group}", role.name), body))
+}
+
+/// Who made the grant, and when. Only this needs the store, so the page does without it while the store is away.
+fn origin(request: &PageRequest, grant: &Grant) -> Markup {
+    match request.block_on(request.services.history.origin_of(&request.permit, grant, request.view().revision())) {
+        Ok(Some(origin)) => html! {
+            "Granted on " (wording::time(origin.time)) " by " bdi { (origin.author) }
+            ", through " (wording::dialect(&origin.dialect)) ", in "
+            a href=(links::revision(origin.revision)) { "revision " (origin.revision) }
+        },
+        Ok(None) => html! {},
+        Err(error) => html! { "Who granted it cannot be told at present: " (Problem::from(error).detail) "." },
+    }
 }
 
 /// A card with a grant's group, role, scope and terms.
