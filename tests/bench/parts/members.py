@@ -1,20 +1,22 @@
-"""How many requests it takes to keep the members of a GitLab and a Grafana in step."""
+"""How many requests, and how long, it takes to keep the members of a GitLab and a Grafana in step."""
 
 import json
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable
+from functools import partial
 
 from .. import report
 from ..data import ROLES, Company, group_dn, user_dn
 from ..gateway import PATIENCE, Gateway
-from ..process import wait_until
+from ..process import seconds, wait_until
 from ..products import GitLab, Grafana, Places, Product
 from ..setup import Setup
 
 LEVELS = dict(zip(ROLES, (10, 20, 30, 40, 50), strict=True))
 #: In seconds. A push has ended once the products have been asked nothing for this long, and the server is idle.
 QUIET = 2
+LEAVERS = 3
 
 
 class Directory:
@@ -42,13 +44,28 @@ class Directory:
 
 
 def measure(setup: Setup) -> None:
-    gateway = setup.serve(setup.company())
-    company, directory = gateway.company, Directory(gateway.company)
+    count_requests(setup)
+    with report.failure_as_row(name := "Someone who leaves their groups is gone from both, with no command"):
+        times = leaving_seconds(setup)
+        report.under(f"{name}: worst of {len(times)}", "s", max(times), 10, f"best: {report.figure(min(times), 's')}")
+
+
+def prepare(setup: Setup, *, watch: bool) -> tuple[Gateway, Directory, Places, dict[str, Product]]:
+    """A stopped server, and its two targets, which are in step."""
+    gateway = setup.serve(setup.company(), watch=watch)
+    directory = Directory(gateway.company)
     places = grant_in_both(gateway, directory)
     products: dict[str, Product] = {}
     for kind in (GitLab, Grafana):
-        product = products[kind.__name__] = kind(company.users, [dict(members) for members in places])
+        product = products[kind.__name__] = kind(gateway.company.users, [dict(members) for members in places])
         setup.cleanup.callback(product.stop)
+    gateway.stop()
+    add_targets(gateway, products)
+    return gateway, directory, places, products
+
+
+def count_requests(setup: Setup) -> None:
+    gateway, directory, places, products = prepare(setup, watch=False)
 
     def count_during(step: Callable[[], object]) -> dict[str, tuple[int, int]]:
         """The reads and the writes that each product gets, from the step until all is quiet."""
@@ -59,8 +76,6 @@ def measure(setup: Setup) -> None:
         wait_until("the pushes have ended", lambda: is_quiet(gateway, products), PATIENCE)
         return {name: (product.reads, product.writes) for name, product in products.items()}
 
-    gateway.stop()
-    add_targets(gateway, products)
     for name, (reads, writes) in count_during(gateway.start).items():
         pages = products[name].pages()
         if writes or reads < pages:
@@ -81,6 +96,27 @@ def measure(setup: Setup) -> None:
     for name in products:
         if changes := json.loads(gateway.run("push", name.lower(), "--json"))["changes"]:
             raise RuntimeError(f"{name} is not in step: {changes[:3]}")
+    gateway.stop()
+
+
+def leaving_seconds(setup: Setup) -> list[float]:
+    """For the people who are in the most places: from their first change on slapd until neither product has them."""
+    gateway, directory, places, products = prepare(setup, watch=True)
+    gateway.start()
+    wait_until("each is checked", lambda: all(each.reads for each in products.values()), PATIENCE)
+
+    def leave(user: int, groups: list[str]) -> None:
+        for group in groups:
+            gateway.slapd.remove_member(group, user)
+        wait_until("they are gone", lambda: not any(each.places_of(user) for each in products.values()), PATIENCE)
+
+    times = []
+    for user, _ in Counter(user for members in places for user in members).most_common(LEAVERS):
+        wait_until("the pushes have ended", lambda: is_quiet(gateway, products), PATIENCE)
+        if not all(each.places_of(user) for each in products.values()):
+            raise RuntimeError(f"user{user} has no place to leave")
+        times.append(seconds(partial(leave, user, directory.groups_of(user))))
+    return times
 
 
 def grant_in_both(gateway: Gateway, directory: Directory) -> Places:
