@@ -23,6 +23,7 @@ PARTS: dict[str, Callable[[Setup], None]] = {
     "watch": watch.measure,
     "wide": wide.measure,
     "members": members.measure,
+    "leavers": members.measure_leavers,
     "scale": scale.measure,
 }
 

@@ -43,13 +43,6 @@ class Directory:
         return [group for group, members in self._members.items() if dn in members]
 
 
-def measure(setup: Setup) -> None:
-    count_requests(setup)
-    with report.failure_as_row(name := "Someone who leaves their groups is gone from both, with no command"):
-        times = leaving_seconds(setup)
-        report.under(f"{name}: worst of {len(times)}", "s", max(times), 10, f"best: {report.figure(min(times), 's')}")
-
-
 def prepare(setup: Setup, *, watch: bool) -> tuple[Gateway, Directory, Places, dict[str, Product]]:
     """A stopped server, and its two targets, which are in step."""
     gateway = setup.serve(setup.company(), watch=watch)
@@ -64,7 +57,7 @@ def prepare(setup: Setup, *, watch: bool) -> tuple[Gateway, Directory, Places, d
     return gateway, directory, places, products
 
 
-def count_requests(setup: Setup) -> None:
+def measure(setup: Setup) -> None:
     gateway, directory, places, products = prepare(setup, watch=False)
 
     def count_during(step: Callable[[], object]) -> dict[str, tuple[int, int]]:
@@ -96,10 +89,9 @@ def count_requests(setup: Setup) -> None:
     for name in products:
         if changes := json.loads(gateway.run("push", name.lower(), "--json"))["changes"]:
             raise RuntimeError(f"{name} is not in step: {changes[:3]}")
-    gateway.stop()
 
 
-def leaving_seconds(setup: Setup) -> list[float]:
+def measure_leavers(setup: Setup) -> None:
     """For the people who are in the most places: from their first change on slapd until neither product has them."""
     gateway, directory, places, products = prepare(setup, watch=True)
     gateway.start()
@@ -116,7 +108,8 @@ def leaving_seconds(setup: Setup) -> list[float]:
         if not all(each.places_of(user) for each in products.values()):
             raise RuntimeError(f"user{user} has no place to leave")
         times.append(seconds(partial(leave, user, directory.groups_of(user))))
-    return times
+    name = f"A leaver is gone from GitLab and Grafana, with no command: worst of {len(times)}"
+    report.under(name, "s", max(times), 10, f"best: {report.figure(min(times), 's')}")
 
 
 def grant_in_both(gateway: Gateway, directory: Directory) -> Places:
