@@ -17,7 +17,7 @@ use serde_json::json;
 pub(crate) use visitor::Visitor;
 use visitor::words;
 
-use crate::support::{Server, Setup, encode};
+use crate::support::{Server, Setup, assert_has, encode};
 
 const API: &str = "/api/rolebridge/v1";
 const MARKUP: &str = "<script>alert(1)</script>";
@@ -86,11 +86,6 @@ fn text_at<'a>(value: &'a serde_json::Value, pointer: &str) -> &'a str {
 fn hold_a_read(server: &Server, temps: usize) {
     std::fs::write(server.setup.path("people.ldif"), company(temps)).unwrap();
     assert_eq!(server.admin().post(&format!("{API}/sync"), json!({})).json()["reads"][0]["outcome"], "held");
-}
-
-#[track_caller]
-fn assert_has(text: &str, part: &str) {
-    assert!(text.contains(part), "no {part:?} in:\n{text}");
 }
 
 #[track_caller]

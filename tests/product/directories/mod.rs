@@ -25,7 +25,7 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use crate::support::{Server, Setup, encode, eventually};
+use crate::support::{Server, Setup, assert_has, encode, eventually};
 
 const API: &str = "/api/rolebridge/v1";
 
@@ -112,9 +112,4 @@ fn assert_awkward_members(server: &Server) {
     assert_members(server, &serde_json::from_str(include_str!("../../data/awkward.json")).unwrap());
     server.admin().get(&format!("{API}/users/{}/access", encode("*)(uid=ana"))).is(404);
     server.admin().get(&format!("{API}/users/{}/access", encode("*"))).is(404);
-}
-
-#[track_caller]
-fn assert_has(text: &str, part: &str) {
-    assert!(text.contains(part), "no {part:?} in:\n{text}");
 }

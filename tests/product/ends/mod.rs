@@ -11,7 +11,7 @@ use std::fs;
 use jiff::Timestamp;
 use serde_json::{Value, json};
 
-use crate::support::{Client, Output, Server, Setup, repository};
+use crate::support::{Client, Output, Server, Setup, assert_has, repository};
 
 const API: &str = "/api/rolebridge/v1";
 const LINKS: &str = "/api/v4/groups/1/ldap_group_links";
@@ -64,11 +64,6 @@ fn import(server: &Server, content: impl AsRef<[u8]>, flags: &[&str]) -> Output 
 
 fn add_link(client: &Client, level: u64) {
     client.post(LINKS, json!({"cn": "devs", "group_access": level, "provider": "ldapmain"})).is(201);
-}
-
-#[track_caller]
-fn assert_has(text: &str, part: &str) {
-    assert!(text.contains(part), "{part:?} is not in:\n{text}");
 }
 
 #[test]

@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::fixture::{Fixture, Products, company};
 use super::stand_in::{Fault, GitLab, StandIn};
-use crate::support::{Server, Setup, eventually, run};
+use crate::support::{Server, Setup, assert_has, eventually, run};
 
 const IN_STEP: [&str; 3] = ["acme ann 30", "acme bob 30", "acme cy 20"];
 
@@ -52,11 +52,6 @@ fn hold_the_second_addition(gitlab: &StandIn<GitLab>) -> (Receiver<()>, Sender<(
         None
     });
     (has_arrived, go_on)
-}
-
-#[track_caller]
-fn assert_has(text: &str, words: &str) {
-    assert!(text.contains(words), "{words:?} is not in: {text}");
 }
 
 #[test]

@@ -24,7 +24,7 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::support::{Client, Cluster, Reply, Server, Setup, encode, eventually, run};
+use crate::support::{Client, Cluster, Reply, Server, Setup, assert_has, encode, eventually, run};
 
 const API: &str = "/api/rolebridge/v1";
 
@@ -84,11 +84,6 @@ fn terminate(server: &Server) {
 
 fn exit_code(server: &mut Server) -> Option<i32> {
     eventually("the server to end", || server.process.try_wait().unwrap()).code()
-}
-
-#[track_caller]
-fn assert_has(text: &str, part: &str) {
-    assert!(text.contains(part), "no {part:?} in:\n{text}");
 }
 
 /// What each dialect and the native API list.

@@ -13,7 +13,7 @@ pub(crate) mod stand_in;
 use serde_json::{Value, json};
 use stand_in::Issuer;
 
-use crate::support::{Reply, Server, Setup, encode, eventually};
+use crate::support::{Reply, Server, Setup, assert_has, encode, eventually};
 
 const API: &str = "/api/rolebridge/v1";
 const ADMINS: &str = "[[issuer.allow]]\ngroup = 'admins'\npermissions = ['rolebridge:read', 'rolebridge:write']\n";
@@ -47,11 +47,6 @@ fn latest_author(server: &Server) -> String {
 #[track_caller]
 fn detail(reply: Reply, status: u16) -> String {
     reply.is(status).json()["detail"].as_str().unwrap().into()
-}
-
-#[track_caller]
-fn assert_has(text: &str, part: &str) {
-    assert!(text.contains(part), "no {part:?} in:\n{text}");
 }
 
 /// The log, once the access log has caught up.
