@@ -91,9 +91,7 @@ impl GrantSpec {
 
     /// The terms of the matching grant that lasts longest.
     pub(crate) fn terms(&self, view: &View) -> GrantTerms {
-        let grants = self.matching_grants(view).into_iter().filter_map(|id| view.grant_numbered(self.scope, id));
-        let terms = grants.map(|grant| view.terms_of(grant).cloned().unwrap_or_default());
-        terms.max_by_key(|terms| terms.until.unwrap_or(Timestamp::MAX)).unwrap_or_default()
+        view.terms_for(self.scope, &self.subject, self.role).cloned().unwrap_or_default()
     }
 
     /// Revokes every grant that matches, and returns how many there were.

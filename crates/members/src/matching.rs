@@ -82,12 +82,6 @@ pub(crate) fn label_of<'v>(person: &Person<'v>) -> &'v str {
     if person.snapshot.users_named(&Folded::new(user.name())).len() > 1 { user.dn() } else { user.name() }
 }
 
-/// Also those who hold nothing: they are still the owners of their accounts.
-fn everyone(view: &View) -> impl Iterator<Item = Person<'_>> {
-    let loaded = view.directories().all().iter().filter_map(|each| Some((each, each.snapshot.as_deref()?)));
-    loaded.flat_map(|(directory, snapshot)| snapshot.users().map(move |ix| Person { directory, snapshot, ix }))
-}
-
 impl<'v> Matches<'v> {
     pub(crate) fn new(view: &'v View, known: &Known, memory: &Memory, settings: &Settings) -> Self {
         let mut matches =
@@ -116,7 +110,8 @@ impl<'v> Matches<'v> {
 
     fn match_marks(&mut self, view: &'v View, known: &Known, settings: &Settings) {
         let mut people: HashMap<Mark, Vec<Person<'v>>> = HashMap::default();
-        for person in everyone(view) {
+        // Also those who hold nothing: they are still the owners of their accounts.
+        for person in view.people() {
             if let Ok(Lookup { by, value, provider }) = lookup_of(&person, settings) {
                 people.entry(Mark::new(by, &provider, &value)).or_default().push(person);
             }
@@ -195,8 +190,8 @@ impl<'v> PeopleIndex<'v> {
     fn of(view: &'v View) -> Self {
         Self {
             view,
-            by_id: everyone(view).filter_map(|each| Some(((each.provider(), each.user().id()?), each))).collect(),
-            by_dn: everyone(view).map(|each| ((each.provider(), each.user().dn()), each)).collect(),
+            by_id: view.people().filter_map(|each| Some(((each.provider(), each.user().id()?), each))).collect(),
+            by_dn: view.people().map(|each| ((each.provider(), each.user().dn()), each)).collect(),
         }
     }
 

@@ -65,7 +65,7 @@ fn access_of<'a>(
         revision: view.revision(),
         at,
         access: if explain { roles_with_reasons(view, holdings, Some(person)) } else { roles(&holdings) },
-        withheld: why_withheld(person, at),
+        withheld: hints::expired(view, person.provider()).or_else(|| why_disabled(person, at)),
         held: None,
     }
 }
@@ -90,13 +90,12 @@ async fn resolve(call: Call) -> Reply {
     };
     let holdings = view.claim_holdings(groups, provider, scope)?;
     let provider = provider.unwrap_or(view.directories().default_provider());
-    let is_expired = view.directories().get(provider).is_some_and(|directory| directory.expired);
     Ok(json_reply(&AccessAnswer {
         user: None,
         at: None,
         revision: view.revision(),
         access: if query.explain { roles_with_reasons(view, holdings, None) } else { roles(&holdings) },
-        withheld: is_expired.then(|| expired_message(provider)),
+        withheld: hints::expired(view, provider),
         held: None,
     }))
 }
@@ -211,17 +210,10 @@ fn reason<'a>(view: &'a View, holding: &Holding<'a>, person: Option<&Person<'a>>
     }
 }
 
-fn why_withheld(person: &Person<'_>, at: Option<Timestamp>) -> Option<String> {
-    if person.directory.expired {
-        return Some(expired_message(person.provider()));
-    }
+fn why_disabled(person: &Person<'_>, at: Option<Timestamp>) -> Option<String> {
     let user = person.user();
     user.is_disabled().then(|| match user.expires_at().filter(|end| *end <= at.unwrap_or_else(Timestamp::now)) {
         Some(end) => format!("the account expired at {end}"),
         None => "the account is disabled".into(),
     })
-}
-
-fn expired_message(provider: &str) -> String {
-    format!("the last good read of the directory {provider:?} is older than its max_age")
 }

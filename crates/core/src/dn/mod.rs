@@ -68,6 +68,12 @@ impl Dn {
         &self.key
     }
 
+    /// For people to read: the `cn` that a text starts with if it is a DN, or else the whole text.
+    pub fn shorten(text: &str) -> String {
+        let parsed = Self::parse(text).ok();
+        parsed.as_ref().and_then(Self::leading_cn).unwrap_or(text).into()
+    }
+
     /// The unescaped value of the first RDN, if that is a single `cn`.
     pub fn leading_cn(&self) -> Option<&str> {
         match &self.leading_cn {

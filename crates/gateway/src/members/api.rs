@@ -9,6 +9,7 @@ use rolebridge_members::Failure;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
+use super::Transport;
 use crate::migrate::{Client, Method, RemoteError, Reply, Supervisor, Target};
 
 /// For a 429 that names no time.
@@ -62,7 +63,7 @@ impl Api {
 
     /// The JSON at a path. Anything but a success is a failure.
     pub fn get<T: DeserializeOwned>(&self, path: &str) -> Result<T, Failure> {
-        Ok(Self::accepted(self.send(Method::GET, path, None)?)?.json()?)
+        Transport::get(self, path)
     }
 
     /// The reply, whatever its status, unless the product is down (no answer, or 502 to 504) or rate-limited (429).

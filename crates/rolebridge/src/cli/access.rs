@@ -2,11 +2,11 @@
 
 use clap::Args;
 use rolebridge_admin::types::{AccessAnswer, AccessQuery, HolderList, HoldersQuery};
-use rolebridge_core::format_until;
+use rolebridge_core::{Dn, format_until};
 
 use super::Options;
 use super::address::Address;
-use super::output::{group_name, printable, short_name, table};
+use super::output::{group_name, printable, table};
 use super::past::At;
 use crate::failure::{Exit, Failure};
 
@@ -51,7 +51,7 @@ fn access_table(answer: &AccessAnswer<'_>) -> String {
             let chains = if reason.chains.is_empty() { only_chain.as_slice() } else { &reason.chains };
             for chain in chains {
                 let mut way = vec![user.to_owned()];
-                way.extend(chain.iter().map(|dn| short_name(dn)));
+                way.extend(chain.iter().map(|dn| Dn::shorten(dn)));
                 rows.push([
                     access.scope.to_string(),
                     access.role.to_string(),

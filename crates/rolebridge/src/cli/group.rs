@@ -3,11 +3,11 @@
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use rolebridge_admin::types::{GroupAnswer, GroupGrant, GroupMember, GroupQuery, NestedGroup};
-use rolebridge_core::{SubjectKind, format_until};
+use rolebridge_core::{Dn, SubjectKind, format_until};
 
 use super::Options;
 use super::address::Address;
-use super::output::{group_name, printable, short_name, table};
+use super::output::{group_name, printable, table};
 use crate::failure::{Exit, Failure};
 
 #[derive(Args)]
@@ -74,7 +74,7 @@ pub(super) fn grant_table(grants: &[GroupGrant], when_empty: &str) -> String {
 }
 
 fn nested_name(other: &NestedGroup, group: &GroupAnswer) -> String {
-    with_other_directory(short_name(&other.dn), &other.provider, group)
+    with_other_directory(Dn::shorten(&other.dn), &other.provider, group)
 }
 
 fn member_row(member: &GroupMember, group: &GroupAnswer) -> [String; 3] {

@@ -5,9 +5,8 @@ use std::collections::BTreeSet;
 use rolebridge_admin::types::{MembersReport, MigrationReport, Outcome};
 
 use super::output::printable;
+use super::people_text::{MOST_NAMES_IN_A_ROW, first_names};
 use super::plan_text::indented;
-
-const MOST_WAITING_NAMES: usize = 20;
 
 /// Who waits for an account, and what could not be done.
 pub(super) fn sections(members: &MembersReport) -> Vec<String> {
@@ -24,18 +23,14 @@ pub(super) fn sections(members: &MembersReport) -> Vec<String> {
 
 fn waiting(members: &MembersReport) -> String {
     let providers: BTreeSet<_> = members.waiting.iter().map(|person| &person.provider).collect();
-    let mut names = Vec::new();
-    for person in members.waiting.iter().take(MOST_WAITING_NAMES) {
-        names.push(if providers.len() > 1 {
-            format!("{} [{}]", person.user, person.provider)
-        } else {
-            person.user.clone()
-        });
-    }
-    let listed = printable(names.join(", "));
-    match members.waiting_total.saturating_sub(names.len()) {
-        0 => listed,
-        more => format!("{listed} and {more} more. --json gives the other names."),
+    let names = members.waiting.iter().map(|person| {
+        if providers.len() > 1 { format!("{} [{}]", person.user, person.provider) } else { person.user.clone() }
+    });
+    let listed = printable(first_names(names, members.waiting_total));
+    if members.waiting_total > MOST_NAMES_IN_A_ROW {
+        format!("{listed}. --json gives the other names.")
+    } else {
+        listed
     }
 }
 

@@ -4,7 +4,7 @@
 
 use std::io::{ErrorKind, IsTerminal, Write};
 
-use rolebridge_core::{Dn, Subject, SubjectKind};
+use rolebridge_core::{Subject, SubjectKind};
 use unicode_width::UnicodeWidthStr;
 
 use crate::failure::Failure;
@@ -58,12 +58,6 @@ pub(super) fn group_name(subject: &Subject) -> String {
         Some(provider) => format!("{name} [{provider}]"),
         None => name.into(),
     }
-}
-
-/// The `cn` that a DN starts with, or else the whole DN.
-pub(super) fn short_name(dn: &str) -> String {
-    let parsed = Dn::parse(dn).ok();
-    parsed.as_ref().and_then(Dn::leading_cn).unwrap_or(dn).into()
 }
 
 /// Aligns rows under their headings, or gives `when_empty` if there are none. Escapes all of it.

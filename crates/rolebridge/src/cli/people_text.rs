@@ -7,7 +7,7 @@ use rolebridge_core::plan::MOST_ROWS;
 
 use super::output::table;
 
-const MOST_NAMES_IN_A_ROW: usize = 20;
+pub(super) const MOST_NAMES_IN_A_ROW: usize = 20;
 
 #[derive(Default)]
 pub(super) struct PeopleTable<'a> {

@@ -95,7 +95,7 @@ impl Difference<'_> {
         let Revision { author, number, .. } = revision;
         let group = self.holding.grant.subject.text();
         let what = if !self.grant_is_on_both_sides() {
-            format!("{} {}", self.either("granted it to", "revoked it from"), short_name(group))
+            format!("{} {}", self.either("granted it to", "revoked it from"), Dn::shorten(group))
         } else if self.without.role(self.holding.role.id) != Ok(self.holding.role) {
             "changed the role".into()
         } else {
@@ -126,7 +126,7 @@ impl Difference<'_> {
         let subject = &self.holding.grant.subject;
         let text = subject.text();
         if !self.grant_is_on_both_sides() {
-            return because(AccessCause::GrantEnded, format!("the grant to {} ended", short_name(text)));
+            return because(AccessCause::GrantEnded, format!("the grant to {} ended", Dn::shorten(text)));
         }
         if let Some(filter) = subject.as_filter() {
             let was_evaluated = self.otherwise.is_some_and(|person| person.snapshot.filter_members(filter).is_some());
@@ -160,9 +160,9 @@ impl Difference<'_> {
         let chain = self.with.chain(&self.holder, self.holding);
         let position = chain.iter().position(|group| !also_in.contains(&identity(*group)))?;
         let dn = chain.get(position)?.dn();
-        let mut why = format!("{} {}", self.either("joined", "left"), short_name(dn));
+        let mut why = format!("{} {}", self.either("joined", "left"), Dn::shorten(dn));
         if let Some(inner) = position.checked_sub(1).and_then(|inner| chain.get(inner)) {
-            why = format!("their group {} {why}", short_name(inner.dn()));
+            why = format!("their group {} {why}", Dn::shorten(inner.dn()));
         }
         Some(Explanation { cause: AccessCause::Membership, why, through: Some(dn.into()) })
     }
@@ -198,10 +198,4 @@ impl Difference<'_> {
 
 fn identity(group: Group<'_>) -> &str {
     group.id().unwrap_or(group.dn())
-}
-
-/// The `cn` that a DN starts with, or else the whole text.
-fn short_name(text: &str) -> String {
-    let dn = Dn::parse(text).ok();
-    dn.as_ref().and_then(Dn::leading_cn).unwrap_or(text).into()
 }
